@@ -38,6 +38,7 @@ class Attr:
     ROLE: Final = "role"
     POSITION: Final = "position"
     DOWN_WAVE: Final = "down_wave"
+    MOUNT: Final = "mount"
     ZERO: Final = "zero"
     ZERO_DRIFT: Final = "zero_drift"
     DESCRIPTION: Final = "description"

@@ -66,7 +66,7 @@ class Programme(Table):
     """A `fixed` body is on the balance, like a forced or towed one; with it `absent`, waves run alone.
 
     `release` holds the offsets of the centre of gravity from which a decay starts.
-    `speed` is that of a tow along +x.
+    `speed` is that of a tow along +x. A body that is towed in waves still floats, unless it is `fixed`.
     """
 
     wave: Wave | None = None
@@ -96,9 +96,15 @@ class Programme(Table):
         return self
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether the body is towed in waves."""
+        return bool(self.speed) and self.wave is not None
+
+    @property
     def is_captive(self) -> bool:
         """Whether the body is on the balance, and so moves only as it is driven."""
-        return self.body == "fixed" or self.forced is not None or self.speed is not None
+        is_towed = self.speed is not None and not self.is_under_way
+        return self.body == "fixed" or self.forced is not None or is_towed
 
 
 def scale_programme(programme: Programme, length_factor: float) -> Programme:

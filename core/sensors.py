@@ -15,7 +15,7 @@ Role = Literal[
     "surge", "sway", "heave", "roll", "pitch", "yaw",
     "acceleration_x", "acceleration_y", "acceleration_z", "rate_x", "rate_y", "rate_z",
     "force_x", "force_y", "force_z", "moment_x", "moment_y", "moment_z",
-    "tension", "speed", "heading", "other",
+    "tension", "speed", "travel", "heading", "other",
 ]  # fmt: skip
 
 # The SI unit that each role implies. A wavemaker's signal, and "other", may be anything.
@@ -27,6 +27,7 @@ ROLE_UNITS: dict[str, str] = {
     **{f"rate_{axis}": "rad/s" for axis in "xyz"},
     "tension": "N",
     "speed": "m/s",
+    "travel": "m",
     "heading": "rad",
 }
 _LINE_NAME = re.compile(r"(?<![a-z])(?:ml_?\d|line(?![a-z])|moor|fairten|anchten|hawser|tether|tendon)")
@@ -37,17 +38,20 @@ class Sensor(Table):
 
     `position` is in the body's axes, for what moves with the body; left out, it is the centre of gravity.
     `down_wave` is for gauges, which stay put when the body is turned: the distance from the body's origin
-    along the waves' travel, negative in front of it.
+    along the waves' travel, negative in front of it. Under way a gauge rides on the carriage, unless its
+    `mount` is the tank; its `down_wave` is then from where the body is when the carriage's travel is zero.
     """
 
     role: Annotated[Role, AnyCase] | None = None
     position: Point | None = None
     down_wave: Length | None = None
+    mount: Annotated[Literal["carriage", "tank"], AnyCase] | None = None
 
     def attributes(self) -> dict[str, Any]:
         """The attributes that describe this sensor on a run's channel."""
         position = None if self.position is None else list(self.position)
         stated = {Attr.ROLE: self.role, Attr.POSITION: position, Attr.DOWN_WAVE: self.down_wave}
+        stated[Attr.MOUNT] = self.mount
         return {key: value for key, value in stated.items() if value is not None}
 
 
@@ -58,6 +62,7 @@ def sensor_of(channel: xr.DataArray) -> Sensor:
         role=channel.attrs.get(Attr.ROLE),
         position=None if position is None else (float(position[0]), float(position[1]), float(position[2])),
         down_wave=None if down_wave is None else float(down_wave),
+        mount=channel.attrs.get(Attr.MOUNT),
     )
 
 

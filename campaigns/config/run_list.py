@@ -40,6 +40,11 @@ class Run(RunTable):
     speeds_shown: str = ""
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether the body is towed in waves, which the run's kind may tell without a `wave`."""
+        return bool(self.speed) and self.kind in ("regular", "irregular", "waves", "extremes", "fixed_body")
+
+    @property
     def programme(self) -> Programme:
         """What the tank does in this run."""
         return Programme.model_construct(**{key: getattr(self, key) for key in Programme.model_fields})

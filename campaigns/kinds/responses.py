@@ -33,7 +33,7 @@ class Response:
 
 def response_channels(context: RunContext) -> list[str]:
     """The channels to analyse: those with a role, or all if none has one, apart from the waves'."""
-    unused = {"wave", "wavemaker", "speed", "heading"}
+    unused = {"wave", "wavemaker", "speed", "travel", "heading"}
     if context.run.is_captive:
         unused |= {*DOFS, *INERTIAL_ROLES}
     roles = {name: table.role for name, table in context.channels.items() if table.role not in unused}
