@@ -22,6 +22,8 @@ from .rows import SPACES, Row, split_rows
 _BLOCK_BYTES = 2**18
 _MOST_GARBLED_LINES = 2  # lines that any log may have garbled, as at its start and its end
 _LINES_PER_GARBLED = 20  # more than one line in so many is a second table, and not a bad link
+# From 3.1 on, pandas reads any exponent safely, and deprecates the choice of a parser.
+_HAS_ONE_NUMBER_PARSER = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def _parse_values(content: bytes, separator: str, shape: RowShape) -> Any:
 
 def number_parser(content: bytes) -> dict[str, str]:
     """The option that avoids pandas' fast parser, where a ten-digit exponent would end the process."""
-    if b"e" not in content and b"E" not in content:
+    if _HAS_ONE_NUMBER_PARSER or (b"e" not in content and b"E" not in content):
         return {}
     for start in range(0, len(content), _BLOCK_BYTES):
         block = np.frombuffer(content[start : start + _BLOCK_BYTES + 10] + bytes(10), np.uint8)
