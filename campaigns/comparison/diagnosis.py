@@ -46,11 +46,11 @@ def diagnose(
 
     `sea` is a spectrum at model scale, for the drag of a group that has no regular waves.
     """
-    from ...theory.diagnosis.causes import find_causes
+    from ...theory.diagnosis.causes import causes_in_tank
     from ...theory.diagnosis.evidence import TankLayout
 
     if prediction is None:
-        causes = find_causes(measured, tolerances=tolerances, setup=TankLayout(**setup))
+        causes = causes_in_tank(TankLayout(**setup), measured, tolerances=tolerances)
         return Outcome(facts={"causes": [dataclasses.asdict(cause) for cause in causes]})
     predictor = Predictor(prediction.table, conditions)
     frequency = measured["frequency"].values
@@ -82,9 +82,7 @@ def diagnose(
         )
 
     repredict = predicted if predictor.model else None
-    causes = find_causes(
-        measured, predicted(0.0, {}), tolerances=tolerances, repredict=repredict, setup=TankLayout(**setup)
-    )
+    causes = causes_in_tank(TankLayout(**setup), measured, predicted(0.0, {}), tolerances, repredict)
     ratios = {
         cause.dof: predictor.damping_ratio(cause.dof)
         for one in causes

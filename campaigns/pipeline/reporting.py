@@ -1,7 +1,7 @@
 """From a campaign file to its report, tables, figures and results."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...core.errors import NoResultError
@@ -32,12 +32,32 @@ OF_THE_FILES = "the report's files"  # the source of warnings that belong to no 
 
 @dataclass(frozen=True)
 class Report:
-    """What `write_report` did. `analysed` lists the runs that were not in the cache.
+    """What `write_report` wrote, and what it found.
 
-    `failures` says what could not be done and why; `warnings` goes by run or prediction.
-    `verdicts` has one for each prediction and channel. `documents` are the page, the PDF and the Word file
-    that were written, and `page` is the first of them. `errors` has each reason of `failures` once, after
-    the names of all that it stopped.
+    Attributes
+    ----------
+    page : Path
+        The first of `documents`.
+    results : Path
+        The file `results.nc`, whose groups `load` opens.
+    runs : tuple of str
+        The ids of the runs.
+    analysed : tuple of str
+        Those that were not in the cache.
+    failures : dict
+        Why each run, prediction or file that failed could not be done.
+    findings : tuple of str
+        The sentences of the summary.
+    warnings : dict
+        The warnings of each run or prediction, by its name.
+    simulated : bool
+        Whether any record is simulated.
+    verdicts : tuple of Verdict
+        One for each prediction and channel.
+    diagnoses : tuple of Diagnosis
+        The likely causes of disagreements, the likeliest first.
+    documents : tuple of Path
+        The page, the PDF and the Word file that were written.
     """
 
     page: Path
@@ -51,7 +71,7 @@ class Report:
     verdicts: tuple[Verdict, ...] = ()
     diagnoses: tuple[Diagnosis, ...] = ()
     documents: tuple[Path, ...] = ()
-    errors: tuple[tuple[list[str], str], ...] = ()
+    _errors: tuple[tuple[list[str], str], ...] = field(default=(), repr=False)  # each reason once, to print
 
 
 def write_report(
@@ -63,12 +83,29 @@ def write_report(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    """Analyse a campaign and write `report.html`, `results.nc`, tables and figures into a folder.
+    """Analyse a campaign, and write its report, `results.nc`, tables and figures.
 
-    `formats` chooses from "html", "pdf" and "docx", as a list or as text such as "html,pdf".
-    A run that cannot be analysed is listed in `failures` and does not stop the others. With more than one of
-    `workers`, a script needs the usual `if __name__ == "__main__":`. `scheduler` is a Dask address.
-    `progress` is called with the stage, the pieces done and their number.
+    A run that cannot be analysed does not stop the others, so look at the result's `failures`.
+
+    Parameters
+    ----------
+    campaign : Campaign or path-like
+        The campaign file, or what `load_campaign` gives.
+    folder : path-like
+        Where to write. It keeps a cache, so a second call redoes only what has changed.
+    formats : str or list of str, default "html"
+        Any of "html", "pdf" and "docx", as a list or as a text such as "html,pdf".
+    workers : int, default 1
+        The number of processes. With more than one, call this under `if __name__ == "__main__":`.
+    scheduler : str, optional
+        The address of a Dask cluster that sees the same paths, in place of `workers`.
+    progress : callable, optional
+        Is called with the stage's name, the pieces done and their number.
+
+    Returns
+    -------
+    Report
+        The files' paths, with the `findings`, `verdicts`, `warnings` and `failures`.
     """
     chosen = chosen_formats(formats)
     with Workers(workers, scheduler) as pool:
@@ -121,7 +158,7 @@ def report_with(
         verdicts=tuple(study.verdicts()),
         diagnoses=diagnoses(study),
         documents=tuple(editions.written),
-        errors=(*study.errors_said_once(), *(([name], why) for name, why in unmade.items())),
+        _errors=(*study.errors_said_once(), *(([name], why) for name, why in unmade.items())),
     )
 
 

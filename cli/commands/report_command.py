@@ -50,7 +50,7 @@ def print_report(report: Report, as_json: bool = False) -> None:
     for finding in report.findings:
         click.echo(f"- {finding}")
     print_warnings(report.warnings.get(OF_THE_FILES, ()), simulated=report.simulated)
-    for names, why in report.errors:
+    for names, why in report._errors:
         what = names[0] if len(names) == 1 else f"runs {', '.join(n.removeprefix('run ') for n in names)}"
         click.secho(f"Failed, {what}: {why}", fg="red", err=True)
     good = sum(f"run {name}" not in report.failures for name in report.runs)

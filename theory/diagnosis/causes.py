@@ -22,28 +22,47 @@ Repredict = Callable[[float, Mapping[str, float]], xr.Dataset]
 
 @dataclass(frozen=True)
 class Slip:
-    """A likely cause, and the `value` that would undo it, at the scale of the RAOs.
+    """A likely cause of a disagreement between test and theory.
 
-    | `kind` | `value` |
-    |---|---|
-    | sign, unit, gain | multiplies the channels |
-    | delay | seconds by which the channels are late against the wave |
-    | gauge_position | metres to add to the gauge's `down_wave` |
-    | lead_for_lag, heading | 1; and pi, to add |
-    | amplitude_for_height, frequency_unit | multiplies the prediction; and its frequencies |
-    | scale | multiplies the scale |
-    | point | (x, y, z) from the prediction's point to the measured one |
-    | swap | 1; the two channels change places |
-    | damping | fraction of critical to add in `dof` |
-    | natural_period | multiplies the period of `dof` |
-    | excitation | factors on the prediction in the longest and the shortest waves, and the phase in those |
-    | steep_waves | the greatest height over wavelength |
-    | tank_reflection | the ripple's relative size, a distance that gives it, and its phase |
+    Attributes
+    ----------
+    kind : str
+        What it is; see `value`. A report calls five kinds by other names: `delay` is its `clock`, `point` its
+        `reference_point`, `amplitude_for_height` its `height`, `lead_for_lag` its `lag`, and `frequency_unit`
+        its `frequency`.
+    physical : bool
+        Whether it is physics that the theory leaves out, and not a set-up error.
+    channels : tuple of str
+        The channels that it concerns; empty for all.
+    run : str
+        The run that it concerns; None for all.
+    value : float or tuple
+        What would undo it, at the scale of the RAOs:
 
-    No `channels` means all of them, and no `run` every run. The errors are the normalised RMS of the complex
-    error on the points concerned. They are taken with the other causes undone; `with_next` marks all but
-    the last of the causes that share points.
-    `log_odds` is the logarithm of the odds on the cause, given the others. `advice` says what to try.
+        - `sign`, `unit`, `gain`: a factor on the channels.
+        - `delay`: the time in s by which the channels are late against the wave.
+        - `gauge_position`: the distance in m to add to the gauge's `down_wave`.
+        - `heading`: pi, to add. `lead_for_lag` and `swap`: 1.
+        - `amplitude_for_height`, `frequency_unit`, `scale`: a factor on the prediction, on its frequencies,
+          or on the scale.
+        - `point`: (x, y, z) in m, from the prediction's point to the measured one.
+        - `damping`: the fraction of critical to add in `dof`. `natural_period`: a factor on that of `dof`.
+        - `excitation`: factors on the prediction in the longest and in the shortest waves, and the phase in
+          those.
+        - `steep_waves`: the greatest height over wavelength.
+        - `tank_reflection`: the ripple's relative size, a distance that gives it, and its phase.
+    error_before, error_after : float
+        The normalised RMS of the complex error on the points concerned, with the other causes undone.
+    explanation, advice : str
+        What was found and what to try, in words.
+    dof : str
+        The motion whose damping or natural period is meant.
+    with_next : bool
+        Whether a later cause concerns some of the same points.
+    alternatives : tuple
+        Other causes that fit about as well.
+    log_odds : float
+        The logarithm of the odds on the cause, given the others.
     """
 
     kind: str
@@ -77,7 +96,24 @@ def find_slips(
     tolerances: Tolerances | None = None,
     repredict: Repredict | None = None,
 ) -> list[Slip]:
-    """The set-up errors among `find_causes`, and too little damping; none if the campaign is sound."""
+    """The set-up errors among the likely causes of `find_causes`, and too little damping.
+
+    Parameters
+    ----------
+    measured : xarray.Dataset
+        The test's RAO.
+    predicted : xarray.Dataset, optional
+        The theory's RAO, as in `find_causes`.
+    tolerances : Tolerances, optional
+        What counts as agreement. By default, `Tolerances()`.
+    repredict : callable, optional
+        As in `find_causes`.
+
+    Returns
+    -------
+    list of `Slip`
+        The likeliest first. It is empty if the test is sound.
+    """
     causes = find_causes(measured, predicted, tolerances=tolerances, repredict=repredict)
 
     def is_kept(cause: Slip) -> bool:
@@ -96,17 +132,48 @@ def find_causes(
     *,
     tolerances: Tolerances | None = None,
     repredict: Repredict | None = None,
-    setup: TankLayout | None = None,
 ) -> list[Slip]:
-    """The physical causes and set-up errors that explain a disagreement, the likeliest first.
+    """The physical causes and the set-up errors that explain a disagreement. None is ever applied.
 
-    Sensors of one motion, such as "heave (camera)" and "heave (accelerometers)", are also held against each
-    other. `repredict(turn, damping)` gives the prediction with `turn` radians added to its heading and with
-    fractions of critical damping added by motion. Without it the body is taken to be the same from behind.
+    Parameters
+    ----------
+    measured : xarray.Dataset
+        The test's RAO. Sensors of one motion, such as "heave (camera)" and "heave (accelerometers)", are also
+        held against each other.
+    predicted : xarray.Dataset, optional
+        The theory's RAO, at the same scale. Without it, only the sensors are compared.
+    tolerances : Tolerances, optional
+        What counts as agreement. By default, `Tolerances()`.
+    repredict : callable, optional
+        `repredict(turn, damping)` gives the prediction with `turn` rad added to its heading. `damping` is a
+        dict of the fraction of critical to add in each motion. Without it, the body is taken to be the same
+        from behind.
+
+    Returns
+    -------
+    list of `Slip`
+        The likeliest first, each with its `kind`, `explanation` and `advice`. It is empty if nothing needs
+        explaining.
+
+    Notes
+    -----
+    The search is for the set of causes with the best posterior odds. docs/methods.md gives its priors and its
+    limits.
     """
+    return causes_in_tank(TankLayout(), measured, predicted, tolerances, repredict)
+
+
+def causes_in_tank(
+    layout: TankLayout,
+    measured: xr.Dataset,
+    predicted: xr.Dataset | None = None,
+    tolerances: Tolerances | None = None,
+    repredict: Repredict | None = None,
+) -> list[Slip]:
+    """`find_causes`, with what a campaign knows of where its sensors stood."""
     check_comparable(measured, measured if predicted is None else predicted)
     tolerances = tolerances or Tolerances()
-    channels = channels_of(measured, tolerances, water_depth(measured, predicted), setup or TankLayout())
+    channels = channels_of(measured, tolerances, water_depth(measured, predicted), layout)
     causes: list[Slip] = []
     best = None
     if predicted is not None:

@@ -10,6 +10,7 @@ from support.flawed_theories import SETUP_ERRORS, G, Trial
 from support.oscillators import rao_of
 
 from tanktest.theory import find_causes, find_slips
+from tanktest.theory.diagnosis.causes import causes_in_tank
 from tanktest.theory.diagnosis.evidence import TankLayout
 
 
@@ -95,7 +96,7 @@ def test_steep_waves_are_told_from_a_misplaced_gauge_by_their_height():
     setup = TankLayout(gauges=dict.fromkeys(measured["run"].values, -distance))
     for ka, kind in ((steepness, "steep_waves"), (0.02, "gauge_position")):
         waves = measured.assign_coords(wave_amplitude=("frequency", ka / k))
-        assert [one.kind for one in find_causes(waves, trial.predicted(), setup=setup)] == [kind]
+        assert [one.kind for one in causes_in_tank(setup, waves, trial.predicted())] == [kind]
 
 
 def test_a_wrong_rotation_does_not_also_move_the_sensor_that_it_carried():
@@ -105,7 +106,7 @@ def test_a_wrong_rotation_does_not_also_move_the_sensor_that_it_carried():
         r | {"pitch": wrong * r["pitch"], "surge": r["surge"] + depth * (wrong - 1) * r["pitch"]}
     )
     trial.noise = 0  # the noise of pitch would be in surge too, and leave with it
-    (cause,) = causes_in(trial, setup=TankLayout(arms={"surge": (0, 0, depth)}))
+    (cause,) = causes_in_tank(TankLayout(arms={"surge": (0, 0, depth)}), trial.measured(), trial.predicted())
     assert (cause.kind, cause.channels) == ("unit", ("pitch",))
 
 
