@@ -17,7 +17,20 @@ def example_names() -> list[str]:
 
 
 def new_campaign(folder: PathLike, *, example: str = "moses") -> Path:
-    """Copy an example's files into a folder, and return its campaign file. Nothing there is replaced."""
+    """Copy an example campaign into a folder, to start from.
+
+    Parameters
+    ----------
+    folder : path-like
+        It is made if need be. No file in it is replaced.
+    example : str, default "moses"
+        The example's name. `tanktest new --help` lists them.
+
+    Returns
+    -------
+    Path
+        The new `campaign.toml`.
+    """
     folder = Path(folder)
     name = find_name(example.replace("_", "-"), example_names(), what="example", where="--example")
     if folder.exists() and not folder.is_dir():

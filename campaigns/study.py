@@ -53,7 +53,17 @@ def _misses_the_window(notice: Notice, outcome: Outcome) -> bool:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the test says of one predicted channel. `group` names the condition, if there are several."""
+    """What the test says of one predicted channel.
+
+    Attributes
+    ----------
+    prediction, channel : str
+        Their names.
+    verdict : str
+        Such as "agrees" or "disagrees", as `compare` gives it.
+    group : str
+        The condition of the runs, if there are several.
+    """
 
     prediction: str
     channel: str

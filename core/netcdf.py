@@ -128,7 +128,22 @@ def from_stored(stored: xr.Dataset) -> xr.Dataset:
 
 
 def save(data: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write a run or a result, whole or not at all. An existing file is kept unless `overwrite` is set."""
+    """Write a run or a result as a netCDF file, whole or not at all.
+
+    Parameters
+    ----------
+    data : xarray.Dataset
+        A run, or a dataset of results. Its units, warnings and history are kept.
+    path : path-like
+        The file to write, usually ending in .nc.
+    overwrite : bool, default False
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     stored = to_stored(data if Attr.HISTORY in data.attrs else with_history(data, "saved"))
     stored.attrs = file_attributes(stored.attrs)
     with writing(path, overwrite=overwrite) as partial, ascii_alias(partial, to_write=True) as alias:
@@ -140,7 +155,20 @@ def save(data: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
 
 
 def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
-    """Read a run or a result that tanktest wrote, or one group of a report's `results.nc`."""
+    """Read a run or a result that tanktest wrote. For any other file, use `read_run`.
+
+    Parameters
+    ----------
+    path : path-like
+        A netCDF file.
+    group : str, optional
+        A group of a report's `results.nc`, such as "measured/all/rao". By default, the file's root.
+
+    Returns
+    -------
+    xarray.Dataset
+        The data as it was saved, in memory. The file is closed.
+    """
     path = existing_file(path)
     try:
         with ascii_alias(path) as alias:

@@ -298,10 +298,19 @@ class WarningCode(StrEnum):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning about a result. The code is stable; the message gives the cause and the remedy.
+    """A warning about a result.
 
-    `start` and `end` are seconds on the record's own clock. Froude scaling leaves them alone,
-    so that they always point into the file.
+    Parameters
+    ----------
+    code : str
+        A name that never changes, such as "gap". docs/methods.md lists them.
+    message : str
+        The cause and the remedy.
+    channel : str, optional
+        The channel that it concerns; None for the whole result.
+    start, end : float, optional
+        The span in s on the record's own clock. Froude scaling leaves them alone, so that they always point
+        into the file.
     """
 
     code: str
@@ -321,7 +330,18 @@ class Notice:
 
 
 def warnings_of(result: object) -> tuple[Notice, ...]:
-    """The warnings that a run, a dataset of results or a result object carries."""
+    """The warnings that a result carries.
+
+    Parameters
+    ----------
+    result : object
+        A run, a dataset of results, or any other object that a public function returns.
+
+    Returns
+    -------
+    tuple of Notice
+        Empty if there are none.
+    """
     if isinstance(result, xr.Dataset | xr.DataArray):
         return tuple(Notice(**fields) for fields in json.loads(result.attrs.get(Attr.WARNINGS, "[]")))
     return tuple(getattr(result, "warnings", ()))

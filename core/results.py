@@ -73,11 +73,29 @@ def make_rao(
     attrs: Mapping[str, Any] | None = None,
     **extras: Mapping[str, ArrayLike],
 ) -> xr.Dataset:
-    """An RAO dataset, in rising frequency, from each channel's complex response and SI unit ("rad/m").
+    """An RAO from your own arrays, to compare, scale or plot.
 
-    `extras` may give `coherence`, `amplitude_low`, `amplitude_high` and `phase_margin` by channel.
-    A masked value is NaN. `attrs` holds `heading` (rad), `reference_point`, `water_depth`, `scale`, `size`,
-    and `has_phase = 0` where only amplitudes are known.
+    Parameters
+    ----------
+    frequency : array_like
+        In Hz, in any order.
+    responses : dict
+        Each channel's complex response per unit wave amplitude, in SI and radians. A positive phase leads the
+        wave. NaN marks a masked value.
+    units : dict
+        Each channel's SI unit, such as "m/m" or "rad/m". Nothing is converted.
+    attrs : dict, optional
+        What is known of `heading` (rad), `reference_point` (m), `water_depth` (m), `scale` and `size`
+        ("model" or "full"). Set `has_phase` to 0 if only amplitudes are known.
+    **extras : dict
+        Any of `coherence`, `amplitude_low`, `amplitude_high` and `phase_margin` (rad), each by channel. The
+        last three give the 95 % intervals.
+
+    Returns
+    -------
+    xarray.Dataset
+        `response` and the extras, on `channel` and rising `frequency` (Hz). The coordinates `unit` and
+        `period` (s) lie beside those.
     """
     coordinates = frequency_coordinates(frequency)
     hertz = coordinates["frequency"][1]

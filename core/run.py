@@ -52,9 +52,26 @@ def make_run(
     units: Mapping[str, str | None] | None = None,
     attrs: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """A run from arrays of one length, and either their rate in Hz or their times in seconds.
+    """A run from your own arrays.
 
-    Channels named in `units` are converted to SI; the others' units are unknown.
+    Parameters
+    ----------
+    channels : dict
+        Each channel's samples by its name, all of one length. NaN marks a missing sample.
+    rate : float, optional
+        The sample rate in Hz. Give either this or `time`.
+    time : array_like, optional
+        The time of each sample in s.
+    units : dict, optional
+        The unit that each channel's samples are in, such as "mm" or "deg". They are converted to SI and
+        radians. A channel that is not named keeps its numbers, and its unit is unknown.
+    attrs : dict, optional
+        Attributes of the run, such as `water_depth` (m), `scale` (13 for 1:13) or `simulated` (1).
+
+    Returns
+    -------
+    xarray.Dataset
+        One variable for each channel, with its SI `units`, on `time` (s). The attribute `rate` is in Hz.
     """
     typed = {name: (units or {}).get(name) for name in channels}
     variables = {n: make_channel(channels[n], unit, like=unit_by_name(n, unit)) for n, unit in typed.items()}

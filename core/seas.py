@@ -51,10 +51,30 @@ def neumann(frequency: ArrayLike, hs: float, tp: float) -> Floats:
 
 
 class SeaState(Table):
-    """A sea given by `hs` and `tp`. Pierson-Moskowitz and Neumann seas may give `hs`, `tp` or `wind_speed`
-    alone, and are then fully developed.
+    """A sea with a standard spectrum.
 
-    `spreading` is n in cos^n, within 90 degrees of the heading. Left out, the sea is long-crested.
+    Give `hs` and `tp`. A Pierson-Moskowitz or a Neumann sea may have `hs`, `tp` or `wind_speed` alone, and is
+    then fully developed. A value may be a text with its unit, such as "30 ft".
+
+    Parameters
+    ----------
+    spectrum : str, default "jonswap"
+        "jonswap", "pierson_moskowitz", "bretschneider" or "neumann".
+    hs : float or str, optional
+        The significant wave height in m, which is 4 sqrt(m0).
+    tp : float or str, optional
+        The peak period in s.
+    gamma : float, optional
+        The peak enhancement of a JONSWAP sea, from 1 to 20. By default, 3.3.
+    wind_speed : float or str, optional
+        In m/s, in place of `hs` and `tp`.
+    spreading : float, optional
+        The power n of a cos^n spread, within 90 degrees of the heading. By default the sea is long-crested.
+
+    Notes
+    -----
+    The shapes are those of Hasselmann et al. (1973) and of Pierson and Moskowitz (1964). Neumann's is f^-6
+    exp(-3 (fp / f)^2).
     """
 
     spectrum: Annotated[Literal["jonswap", "pierson_moskowitz", "bretschneider", "neumann"], AnyCase] = (

@@ -34,12 +34,21 @@ _LINE_NAME = re.compile(r"(?<![a-z])(?:ml_?\d|line(?![a-z])|moor|fairten|anchten
 
 
 class Sensor(Table):
-    """Lengths are at the scale of the data.
+    """What a channel measures, and where its sensor stands.
 
-    `position` is in the body's axes, for what moves with the body; left out, it is the centre of gravity.
-    `down_wave` is for gauges, which stay put when the body is turned: the distance from the body's origin
-    along the waves' travel, negative in front of it. Under way a gauge rides on the carriage, unless its
-    `mount` is the tank; its `down_wave` is then from where the body is when the carriage's travel is zero.
+    Lengths are at the scale of the data, in m or as texts such as "3 ft".
+
+    Parameters
+    ----------
+    role : str, optional
+        Such as "wave", "heave", "acceleration_z", "rate_y", "force_x" or "tension". docs/toml-files.md lists
+        them.
+    position : tuple, optional
+        (x, y, z) in the body's axes, for a sensor that moves with the body. By default, the centre of
+        gravity.
+    down_wave : float or str, optional
+        For a gauge, which stays put when the body is turned: its distance from the body's origin along the
+        waves' travel. It is negative in front of the body.
     """
 
     role: Annotated[Role, AnyCase] | None = None

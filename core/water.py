@@ -25,7 +25,24 @@ def _check_range(temperature: float, salinity: float) -> None:
 
 
 def water_density(temperature: float = STANDARD_TEMPERATURE, salinity: float = 0.0) -> float:
-    """kg/m^3 by TEOS-10, from degrees Celsius and absolute salinity in g/kg."""
+    """The density of fresh or salt water.
+
+    Parameters
+    ----------
+    temperature : float, optional
+        In degrees Celsius, from -2 to 40. By default, 15.
+    salinity : float, default 0.0
+        The absolute salinity in g/kg, from 0 to 42. Standard sea water has 35.165.
+
+    Returns
+    -------
+    float
+        In kg/m^3.
+
+    Notes
+    -----
+    By TEOS-10 (IOC, SCOR and IAPSO, 2010). Sea water is made 0.004 % denser, to match the ITTC's tables.
+    """
     import gsw
 
     _check_range(temperature, salinity)
@@ -36,7 +53,24 @@ def water_density(temperature: float = STANDARD_TEMPERATURE, salinity: float = 0
 
 
 def water_viscosity(temperature: float = STANDARD_TEMPERATURE, salinity: float = 0.0) -> float:
-    """Kinematic viscosity in m^2/s, by the correlation of Sharqawy, Lienhard and Zubair (2010)."""
+    """The kinematic viscosity of fresh or salt water.
+
+    Parameters
+    ----------
+    temperature : float, optional
+        In degrees Celsius, from -2 to 40. By default, 15.
+    salinity : float, default 0.0
+        The absolute salinity in g/kg, from 0 to 42. Standard sea water has 35.165.
+
+    Returns
+    -------
+    float
+        In m^2/s.
+
+    Notes
+    -----
+    By the correlation of Sharqawy, Lienhard and Zubair (2010).
+    """
     density = water_density(temperature, salinity)
     t, s = temperature, salinity / 1000
     pure = 4.2844e-5 + 1 / (0.157 * (t + 64.993) ** 2 - 91.296)

@@ -11,7 +11,20 @@ from .errors import InputError
 
 
 def wavenumber(omega: ArrayLike, depth: float | None = None) -> Floats:
-    """The wavenumber in rad/m, for angular frequencies in rad/s."""
+    """The wavenumber of linear waves, from omega^2 = g k tanh(k h).
+
+    Parameters
+    ----------
+    omega : array_like
+        The angular frequency in rad/s, not in Hz.
+    depth : float, optional
+        The water depth in m. By default the water is deep.
+
+    Returns
+    -------
+    numpy.ndarray
+        In rad/m, shaped like `omega`.
+    """
     deep: Floats = np.asarray(omega, dtype=np.float64) ** 2 / GRAVITY
     if depth is None or math.isinf(depth):
         return deep

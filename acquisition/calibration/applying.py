@@ -103,7 +103,20 @@ def _settled(run: xr.Dataset, channels: Iterable[str], simulated: bool, step: st
 
 
 def apply_calibration(run: xr.Dataset, calibrations: Mapping[str, Calibration | PathLike]) -> xr.Dataset:
-    """The run with these channels calibrated afresh from their raw values, which it keeps. A zero is kept."""
+    """Calibrate channels afresh from their raw values, so that no calibration is applied twice.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, before any Froude scaling.
+    calibrations : dict
+        A `Calibration`, or the path of its file, for each channel.
+
+    Returns
+    -------
+    xarray.Dataset
+        The run with these channels in SI, and their raw values beside them. A zero that was applied is kept.
+    """
     refuse_scaled(run)
     for channel, given in calibrations.items():
         name = find_channel(run, channel)
@@ -119,7 +132,24 @@ def apply_calibration(run: xr.Dataset, calibrations: Mapping[str, Calibration | 
 def apply_balance(
     run: xr.Dataset, balance: BalanceCalibration | PathLike, *, point: Sequence[float] | None = None
 ) -> xr.Dataset:
-    """The run with a channel for each of a balance's components, and the moments about `point` if given."""
+    """Turn a force balance's inputs into loads.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record with the balance's inputs on one clock, before any Froude scaling.
+    balance : BalanceCalibration or path-like
+        The calibration, or its file.
+    point : list of float, optional
+        (x, y, z) in m, in the body's axes, about which to give the moments. By default, the calibration's
+        own.
+
+    Returns
+    -------
+    xarray.Dataset
+        The run with a channel for each component: `force_x` to `force_z` in N, and `moment_x` to `moment_z`
+        in N*m.
+    """
     refuse_scaled(run)
     file = None if isinstance(balance, BalanceCalibration) else str(balance)
     balance = balance if isinstance(balance, BalanceCalibration) else load_balance(balance)

@@ -43,10 +43,30 @@ def calibrate_balance(
     raw_units: Mapping[str, str | None] | None = None,
     point: tuple[float, float, float] = (0.0, 0.0, 0.0),
 ) -> BalanceCalibration:
-    """The matrix that turns a balance's inputs into loads, by least squares.
+    """Find the matrix that turns a force balance's inputs into loads.
 
-    `loads` gives each component ("force_x" ... "moment_z") in SI for each load case, with moments about
-    `point`. `readings` gives each input for each case, or is a run whose plateaus are the cases in turn.
+    Parameters
+    ----------
+    loads : dict
+        For each component ("force_x" to "moment_z"), its value in each load case, in N or N*m.
+    readings : dict or xarray.Dataset
+        For each input, its raw value in each load case. Or a run whose plateaus are the load cases in turn.
+    channels : list of str, optional
+        The inputs to use. By default, all of `readings`.
+    raw_units : dict, optional
+        Each input's unit, such as "mV/V". A run gives its own.
+    point : tuple, optional
+        (x, y, z) in m, in the body's axes, about which the moments of `loads` are taken. By default, the
+        origin.
+
+    Returns
+    -------
+    BalanceCalibration
+        The matrix, with its cross-talk and residuals.
+
+    Notes
+    -----
+    The readings are fitted to the loads by least squares, and the result is inverted.
     """
     components = [find_name(name, LOADS, what="component", where="the balance's loads") for name in loads]
     applied = _columns(loads, "loads")

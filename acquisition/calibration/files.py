@@ -44,8 +44,45 @@ class _Dated(VersionedFile):
 class Calibration(_Dated):
     """value in `unit` = slope * raw value in `raw_unit` + offset.
 
-    Uncertainties are standard ones. `non_linearity`, `hysteresis`, `creep` and `zero_return` are the largest
-    found, as fractions of the span of the loads.
+    This is the calibration of one sensor. Only `slope` and `unit` are needed; a fit fills in the rest.
+
+    Parameters
+    ----------
+    format : int, optional
+        The version of the file's format.
+    date : datetime or date, optional
+        When it was made.
+    source_file : str, optional
+        The record that it was made from.
+    notes : str, optional
+        Your own text.
+    simulated : bool, default False
+        Whether that record was simulated.
+    warnings : tuple of Notice, optional
+        What the fit found wrong.
+    kind : str, default "typed"
+        How it was made: "typed", "steps" or "gravity".
+    channel : str, optional
+        The channel that it was made for.
+    slope : float
+        In `unit` per `raw_unit`.
+    offset : float, default 0.0
+        In `unit`.
+    unit : str
+        The unit of the calibrated value, such as "mm".
+    raw_unit : str, optional
+        The unit of the raw value, such as "V". By default, whichever the channel has.
+    slope_uncertainty, offset_uncertainty : float, optional
+        Standard uncertainties, in the units of the slope and the offset.
+    degrees_of_freedom : float, optional
+        Those of the fit.
+    residual_max, residual_rms : float, optional
+        The largest and the RMS residual, in `unit`.
+    non_linearity, hysteresis, creep, zero_return : float, optional
+        The largest of each that was found, as a fraction of the span of the loads.
+    steps : tuple, optional
+        Each plateau, with its `load` and `residual` in `unit`, its `raw` value, its `start` and `end` in s,
+        and whether it was `fitted`.
     """
 
     kind: Annotated[Literal["typed", "steps", "gravity"], AnyCase] = "typed"
@@ -80,8 +117,29 @@ class Calibration(_Dated):
 class BalanceCalibration(_Dated):
     """components in SI = matrix @ inputs in `raw_units` + offsets, with the moments about `point`.
 
-    `cross_talk` has a row an input: its response to each component's full load, as a fraction of the largest.
-    `loads` and `residuals` have a row a load case. `relative_uncertainty` is standard, for each component.
+    This is the calibration of a force balance. It also has the `format`, `date`, `source_file`, `notes`,
+    `simulated` and `warnings` of a `Calibration`.
+
+    Attributes
+    ----------
+    kind : str
+        Always "balance".
+    inputs, raw_units : tuple of str
+        The balance's channels, and the unit of each.
+    components : tuple of str
+        The loads that it gives, from "force_x" to "moment_z", in N and N*m.
+    point : tuple
+        (x, y, z) in m, in the body's axes.
+    matrix, offsets : tuple
+        A row and an offset for each component.
+    condition : float
+        The condition number: how many times an error of the inputs may grow in the loads.
+    cross_talk : tuple
+        A row for each input: its response to each component's full load, as a fraction of the largest.
+    relative_uncertainty : tuple of float
+        Each component's standard uncertainty, as a fraction.
+    loads, residuals : tuple
+        A row for each load case, in N and N*m.
     """
 
     kind: Annotated[Literal["balance"], AnyCase] = "balance"
@@ -147,7 +205,20 @@ def calibration_text(calibration: Calibration | BalanceCalibration) -> str:
 
 
 def save_calibration(calibration: Calibration | BalanceCalibration, path: PathLike) -> Path:
-    """Write a new calibration file. An existing one is never replaced, since runs may name it."""
+    """Write a calibration as a TOML file.
+
+    Parameters
+    ----------
+    calibration : Calibration or BalanceCalibration
+        That of one sensor, or of a balance.
+    path : path-like
+        A new file. One that exists is never replaced, since runs may name it.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     text = calibration_text(calibration)
     with writing(path) as partial:
         partial.write_text(text, encoding="utf-8")
@@ -163,14 +234,36 @@ def load_either(path: PathLike) -> Calibration | BalanceCalibration:
 
 
 def load_calibration(path: PathLike) -> Calibration:
-    """Read one sensor's calibration."""
+    """Read one sensor's calibration.
+
+    Parameters
+    ----------
+    path : path-like
+        A TOML file, typed or written by `save_calibration`.
+
+    Returns
+    -------
+    Calibration
+        For `apply_calibration`.
+    """
     if isinstance(found := load_either(path), Calibration):
         return found
     raise InputError(f"{path}: is a balance's calibration, not one channel's. List it under `balances`.")
 
 
 def load_balance(path: PathLike) -> BalanceCalibration:
-    """Read a force balance's calibration."""
+    """Read a force balance's calibration.
+
+    Parameters
+    ----------
+    path : path-like
+        A TOML file, typed or written by `save_calibration`.
+
+    Returns
+    -------
+    BalanceCalibration
+        For `apply_balance`.
+    """
     if isinstance(found := load_either(path), BalanceCalibration):
         return found
     raise InputError(f"{path}: is one channel's calibration. Give it as that channel's `calibration`.")

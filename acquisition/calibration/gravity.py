@@ -29,10 +29,22 @@ _WORST_MISFIT = 0.05  # of g; a rest that misses by more was moving, or the axes
 def calibrate_accelerometer(
     run: xr.Dataset, channels: str | Sequence[str], *, gravity: float = GRAVITY
 ) -> dict[str, Calibration]:
-    """Each channel's calibration, from a record in which its axis rests pointing up (+g) and later down.
+    """Calibrate accelerometers by turning them over in gravity.
 
-    Three channels are taken as one sensor's axes, and fitted so that every rest reads g in all. They need six
-    or more attitudes, which need not be square.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record in which each axis rests pointing up (+g), and later down.
+    channels : str or list of str
+        The axes. Three are taken as one sensor's, and are fitted so that every rest reads g in all. They need
+        six or more attitudes, which need not be square.
+    gravity : float, optional
+        The local gravity in m/s^2. By default, 9.80665.
+
+    Returns
+    -------
+    dict of Calibration
+        One for each channel, to m/s^2. `apply_calibration` takes it as it is.
     """
     refuse_scaled(run)
     raws = [raw_channel(run, name) for name in ([channels] if isinstance(channels, str) else channels)]

@@ -43,10 +43,33 @@ _CREEP_IN_NOISE = 4  # standard uncertainties of a level; so much of a creep may
 
 
 def calibrate_steps(run: xr.Dataset, channel: str, loads: Sequence[float], *, unit: str) -> Calibration:
-    """Find the plateaus of a record, and fit value in SI = slope * raw + offset.
+    """Calibrate a gauge or a load cell from a record of known steps.
 
-    `loads` are in `unit`, in the order applied. Returns to zero need not be listed: those that are not are
-    kept out of the fit, and check it. If plateaus and loads do not match, the error lists what was found.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record that rests at each load in turn, or a table with one reading for each load.
+    channel : str
+        The sensor's channel. Its raw values are used.
+    loads : list of float
+        The loads or levels in `unit`, in the order applied. Returns to zero need not be listed. Those that
+        are not listed stay out of the fit, and check it.
+    unit : str
+        The unit of the loads, such as "mm" or "N".
+
+    Returns
+    -------
+    Calibration
+        The line from raw values to SI, with its uncertainty, non-linearity, hysteresis and creep.
+
+    Raises
+    ------
+    NoResultError
+        If the plateaus do not match the loads. The message lists what was found.
+
+    Notes
+    -----
+    The plateaus' levels are fitted to the loads by least squares, and the line is inverted.
     """
     refuse_scaled(run)
     raw = raw_channel(run, channel)

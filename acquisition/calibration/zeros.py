@@ -152,9 +152,26 @@ def apply_zero(
     *,
     channels: Iterable[str] | None = None,
 ) -> xr.Dataset:
-    """The run less its zero, in place of any earlier one. Tensions, headings and speeds only if named.
+    """Subtract each channel's reading in still water, in place of any earlier zero.
 
-    With a zero run after it, the zero moves linearly between the two; without start times, it is their mean.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, before any Froude scaling.
+    before : xarray.Dataset
+        A zero run, taken before it.
+    after : xarray.Dataset, optional
+        A zero run taken after it. The zero then moves linearly between the two. If start times are missing,
+        it is their mean.
+    channels : list of str, optional
+        The channels to zero. By default, all that the zero runs have, except those whose reading at rest is a
+        measurement: tensions, headings, speeds, positions on Earth, temperatures and counters.
+
+    Returns
+    -------
+    xarray.Dataset
+        The run less its zero. Each zeroed channel has the attribute `zero` in its own unit, and `zero_drift`
+        in that unit per second if the zero moves.
     """
     refuse_scaled(run)
     levels = zero_levels(run, before, after, channels=channels)

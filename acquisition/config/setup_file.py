@@ -216,7 +216,18 @@ class Setup(VersionedFile):
 
 
 def load_setup(path: PathLike) -> Setup:
-    """Read and check a set-up file. Paths in it are taken from its own folder."""
+    """Read and check a set-up file, which describes the sources and their sensors.
+
+    Parameters
+    ----------
+    path : path-like
+        A TOML file. Paths in it are taken from its own folder.
+
+    Returns
+    -------
+    Setup
+        To pass to `record`. Its contents may change between releases.
+    """
     setup = load_toml(path, Setup)
     setup._path, setup._text, setup._warnings = Path(path), read_text(path), encoding_warnings(path)
     return setup

@@ -30,10 +30,21 @@ class Finished:
 
 
 def recover(path: PathLike, *, output: PathLike | None = None) -> Path:
-    """Finish an interrupted run from its journal, with any later parts of it, and give its path.
+    """Finish an interrupted run from its journal, with any later parts of it.
 
     The run is marked incomplete, with the reason. No file is overwritten, and a live recording is refused.
-    `output` puts the run elsewhere, such as on a disk with more room.
+
+    Parameters
+    ----------
+    path : path-like
+        The run's file as it was given to `record`, or its journal.
+    output : path-like, optional
+        Another place for the run, such as a disk with more room.
+
+    Returns
+    -------
+    Path
+        The run's file.
     """
     written = [finished.path for finished in recover_parts(path, output)]
     return Path(output) if output is not None and Path(output) in written else run_of(Path(path))

@@ -25,7 +25,22 @@ _LARGEST_MATLAB_VARIABLE = 2**31  # bytes; the limit of MAT files before version
 
 
 def export_run(run: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write the channels in SI as .csv or .mat. An existing file is kept unless `overwrite` is set."""
+    """Write a run's channels in SI, for other programs. `read_run` reads the file back.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    path : path-like
+        The file to write. Its ending, .csv or .mat, chooses the format.
+    overwrite : bool, default False
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     writers = {".csv": _write_csv, ".mat": _write_matlab}
     write = writers.get(Path(path).suffix.lower())
     if write is None:

@@ -42,19 +42,43 @@ def read_run(
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> xr.Dataset:
-    """Read a record of any supported format, recognised by its content, with its channels in SI.
+    """Read a lab's record, in any supported format, as a run in SI.
 
-    A list of files gives one run, as when each channel or instrument has its own file.
-    The options settle what a file leaves open, and win over what it says.
+    The format is recognised by the file's content; docs/formats.md lists them. The options settle what a file
+    leaves open, and win over what it says.
 
-    rate: samples a second.
-    names: a name for each column of a table, or for each channel of another format or of several files.
-    units: the unit that a channel's numbers are in.
-    expected_units: the SI unit that a channel's role implies, which settles symbols such as lb, kg and g.
-    time_column: the column that is the clock.
-    encoding, sheet: of text, and of a workbook.
-    decimal: "point" or "comma".
-    date_order: "dmy", "mdy" or "ymd".
+    Parameters
+    ----------
+    path : path-like or list of path-like
+        A file. Several files give one run, as when each instrument has its own.
+    rate : float, optional
+        The sample rate in Hz. By default, that of the file.
+    names : list of str, optional
+        A name for each column of a table, or for each channel of another format or of several files. A name
+        may carry its unit, as in "heave [mm]".
+    units : dict, optional
+        The unit that a channel's numbers are in, as in `{"WP1": "mm"}`.
+    expected_units : dict, optional
+        The SI unit that a channel should come to, as in `{"Fx": "N"}`. It settles symbols with several
+        meanings, such as lb, kg and g.
+    time_column : str, optional
+        The name of the column that is the clock. By default it is found.
+    encoding : str, optional
+        That of a text file, such as "cp1251". By default it is found.
+    sheet : str, optional
+        The sheet of a workbook.
+    decimal : str, optional
+        The decimal mark, "point" or "comma". By default it is found.
+    date_order : str, optional
+        "dmy", "mdy" or "ymd", for dates that could be read in several ways.
+
+    Returns
+    -------
+    xarray.Dataset
+        One variable for each channel, on `time` (s from the start). Its attribute `units` is SI or radians; a
+        channel of unknown unit has none, and keeps its numbers. A missing sample is NaN. A stream with a
+        clock of its own lies on `time_NAME`. The attributes are `source_file` and, where known, `rate` (Hz)
+        and `start_time`.
     """
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(one) for one in path]
     if not paths:

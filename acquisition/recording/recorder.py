@@ -53,11 +53,38 @@ def record(
     zero: PathLike | None = None,
     roll_over: float | None = None,
 ) -> Path:
-    """Record `duration` seconds to a new netCDF file; with None, until Ctrl-C or the source's end.
+    """Record a run from instruments to a new netCDF file.
 
-    `source` stands in for the set-up's [source], and `zero` for its zero run. With `roll_over`, a new file
-    starts every so many seconds. If the recording is cut short, its samples are saved and marked
-    incomplete, and then the cause is raised.
+    Samples go to a journal as they arrive, so `recover` can finish the run after a crash.
+
+    Parameters
+    ----------
+    setup : Setup or path-like
+        The set-up file, or what `load_setup` gives.
+    path : path-like
+        The run's file. One that exists is never replaced.
+    duration : float or None
+        In s. With None, the recording goes on until Ctrl-C or the source's end.
+    source : Source, optional
+        Your own hardware, in place of the set-up's `[source]`. The set-up still calibrates its channels.
+    attrs : dict, optional
+        Further attributes of the run, such as `water_depth` (m).
+    notes : str, optional
+        Your own text, which the run keeps.
+    zero : path-like, optional
+        A zero run's file, in place of the set-up's.
+    roll_over : float, optional
+        Start a new file after every so many seconds. By default there is one file.
+
+    Returns
+    -------
+    Path
+        The run's file; with `roll_over`, the first one.
+
+    Raises
+    ------
+    SourceError, KeyboardInterrupt
+        If the recording is cut short. Its samples are saved first, and marked incomplete.
     """
     setup = setup if isinstance(setup, Setup) else load_setup(setup)
     if zero is not None:

@@ -18,7 +18,19 @@ class SourceError(TanktestError):
 
 @dataclass(frozen=True, kw_only=True)
 class RawChannel:
-    """A channel as its source delivers it. `limits` are the raw values at which the input clips."""
+    """A channel as its source delivers it.
+
+    Parameters
+    ----------
+    name : str
+        The channel's name in the set-up file.
+    unit : str, optional
+        The unit of the raw values, such as "V". By default it is unknown.
+    limits : tuple, optional
+        The least and the greatest raw value, at which the input clips.
+    attributes : dict, optional
+        They go to the channel in the run.
+    """
 
     name: str
     unit: str | None = None
@@ -30,14 +42,31 @@ class RawChannel:
 class Stream:
     """What an open source delivers.
 
-    With a `rate`, sample n lies at n / rate seconds. With none, each block carries its times.
-    `single_precision` halves the file, and suits any converter of up to 24 bits.
-    `attributes` and `warnings` go to the run.
-    `branches` are further streams from the same device, with clocks of their own, not yet open.
-    Their times count from this stream's opening.
-    `opened` is the `time.perf_counter` from which its times count, if that is not the return from `open`.
-    `last_block` gives the samples that the source still holds when the run is over.
-    `on_stop` is called when the recording stops. `close` comes only after the saving, too late for an output.
+    Parameters
+    ----------
+    channels : tuple of RawChannel
+        In the order of each block's rows.
+    rate : float, optional
+        In Hz; sample n then lies at n / rate seconds. With no rate, each block carries its times.
+    real_time : bool, default True
+        Whether samples arrive as they happen. If not, they are read as fast as they come.
+    simulated : bool, default False
+        Whether the run is to be labelled simulated.
+    single_precision : bool, default False
+        Whether to store 32-bit values. That halves the file, and suits any converter of up to 24 bits.
+    attributes : dict, optional
+        They go to the run.
+    warnings : tuple of Notice, optional
+        They go to the run.
+    branches : dict, optional
+        Further sources of the same device by name, with clocks of their own and not yet open. Their times
+        count from this stream's opening.
+    opened : float, optional
+        The `time.perf_counter` in s from which its times count. By default, the return from `open`.
+    last_block : callable, optional
+        Gives a `Block` of the samples that the source still holds when the run is over.
+    on_stop : callable, optional
+        Is called when the recording stops. `close` comes only after the saving, too late for an output.
     """
 
     channels: tuple[RawChannel, ...]
@@ -55,16 +84,27 @@ class Stream:
 
 @dataclass(frozen=True)
 class Block:
-    """The next samples, shaped (channels, samples). They follow the last block with none left out.
+    """The next samples of a source. They follow the last block, with none left out.
 
-    `times` are seconds since the source was opened, for a stream with no rate.
-    `counts` are running totals that the run keeps, such as `bad_checksums`.
-    `started` is for a stream with a rate whose first sample came later than its opening, as after a
-    trigger: the seconds between the two.
-    `faults` may recur, as an overload does. Each has a start and an end among the samples delivered so far,
-    and each file keeps one warning for all with the same channel and message.
-    `marks` are events among these samples, as (seconds, text).
-    `failure`, in a stream's `last_block`, says that its link was lost and has not come back.
+    Parameters
+    ----------
+    values : array_like
+        Raw values, shaped (channels, samples).
+    times : array_like, optional
+        For a stream with no rate: each sample's time in s since the source was opened.
+    counts : dict, optional
+        Running totals that the run keeps, such as `bad_checksums`.
+    warnings : tuple of Notice, optional
+        They go to the run.
+    started : float, default 0.0
+        For a stream with a rate: the time in s from its opening to its first sample, as after a trigger.
+    faults : tuple of Notice, optional
+        Warnings that may recur, as an overload does. Each has a start and an end among the samples delivered
+        so far. A file keeps one warning for all with the same channel and message.
+    marks : tuple, optional
+        Events among these samples, each as (time in s, text).
+    failure : str, optional
+        In a stream's `last_block`: says that its link was lost, and has not come back.
     """
 
     values: Floats

@@ -27,10 +27,25 @@ _MUCH_NOISE = 0.04  # of the variance, in that band; with the noise below it, th
 
 
 def derive_channels(run: xr.Dataset, expressions: Mapping[str, str]) -> xr.Dataset:
-    """The run with a new channel for each expression, as in {"power": "Fz * derivative(Heave)"}.
+    """Add channels that are worked out from the others.
 
-    Constants carry their units, as in "Heave - 1.2 m * Pitch", and are at the scale of the run. One
-    expression may use another's channel. docs/statistics.md lists the functions.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    expressions : dict
+        An expression for each new name, as in `{"power": "Fz * derivative(Heave)"}`. Channels are in SI and
+        radians. Constants carry their units, as in `Heave - 1.2 m * Pitch`, and are at the scale of the run.
+        One expression may use another's channel. docs/statistics.md lists the functions.
+
+    Returns
+    -------
+    xarray.Dataset
+        The run with the new channels. Their SI units follow from the expressions.
+
+    Notes
+    -----
+    An expression is parsed, and never run as Python.
     """
     places = {name: f"{source_of(run)}, derived channel '{name}'" for name in expressions}
     for name, expression in parse_expressions(expressions, places).items():

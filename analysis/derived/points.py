@@ -39,12 +39,36 @@ def point_motions(
     gauge: str | None = None,
     cog: Sequence[float] = (0.0, 0.0, 0.0),
 ) -> xr.Dataset:
-    """The run with "heave at NAME", "heave velocity at NAME", "heave acceleration at NAME" and the like.
+    """Add the motion, velocity and acceleration of a point on the body, and its air gap.
 
-    `position` is in the body's axes, in metres. The motions are the channels with the roles, or the names,
-    surge to yaw. A sensor with no position stands at `cog`. Rotations are not taken to be small.
-    A `gauge` at the point adds "relative motion at NAME", which is the point's heave less the water's, and
-    "air gap at NAME". It is fixed to the body if its role is relative_wave, and otherwise to the tank.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record whose channels have the roles, or the names, surge to yaw. Without those, accelerometers are
+        used.
+    position : list of float
+        The point (x, y, z) in m, in the body's axes.
+    name : str, default "point"
+        What the new channels call the point.
+    gauge : str, optional
+        A wave gauge at the point. It moves with the body if its role is "relative_wave", and otherwise stands
+        in the tank.
+    cog : list of float, optional
+        The centre of gravity (x, y, z) in m, where a sensor with no position stands. By default, the origin.
+
+    Returns
+    -------
+    xarray.Dataset
+        The run with further channels, along the tank's axes:
+
+        - "heave at NAME" (m), "heave velocity at NAME" (m/s), "heave acceleration at NAME" (m/s^2, without
+          gravity), and the same for surge and sway.
+        - With a gauge: "relative motion at NAME", which is the point's heave less the water's, and "air gap
+          at NAME" (both m).
+
+    Notes
+    -----
+    Rotations need not be small. They are taken as yaw, then pitch, then roll.
     """
     point = np.array(checked_point(position))
     added: dict[str, xr.Variable] = {}

@@ -35,10 +35,35 @@ _FEWEST_PEAKS = 3  # turning points: one whole cycle
 def decay(
     run: xr.Dataset, channel: str, *, mass: float | str | None = None, stiffness: float | str | None = None
 ) -> Decay:
-    """Find the release in a channel, and fit the free decay that follows it.
+    """The natural period and the damping, from the record of a free decay.
 
-    With the body's `mass` and `stiffness` (for a rotation, its moment of inertia and moment a radian), the
-    result also has added mass and dimensional damping. Both are in SI, or texts such as "595.9 lb".
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record with one release. The release and the window are found.
+    channel : str
+        The motion that decays.
+    mass : float or str, optional
+        The body's own mass in kg, or its moment of inertia in kg*m^2 for a rotation. It may be a text such as
+        "595.9 lb". With `stiffness`, it gives the added mass and the dimensional damping.
+    stiffness : float or str, optional
+        The restoring stiffness in N/m, or in N*m/rad for a rotation. Both are at the scale of the record.
+
+    Returns
+    -------
+    Decay
+        `period`, `natural_period`, `zeta`, its linear and quadratic parts, and their `intervals`.
+
+    Raises
+    ------
+    NoResultError
+        If the record holds no free decay of about two cycles or more.
+
+    Notes
+    -----
+    The equation of motion, with linear and quadratic damping about a drifting level, is fitted to the samples
+    by least squares. Dry friction, non-linear stiffness and a second mode are fitted where the record shows
+    them.
     """
     result = fit_free_motion(run, channel, mass, stiffness)
     low, high = result.intervals["zeta"]
@@ -189,7 +214,32 @@ def decay_from_peaks(
     mass: float | str | None = None,
     stiffness: float | str | None = None,
 ) -> Decay:
-    """Damping from two peaks, read from the equilibrium `cycles` cycles apart, as with a stopwatch."""
+    """The damping from two peaks of a decay, as read with a ruler and a stopwatch.
+
+    Parameters
+    ----------
+    first, last : float or str
+        The larger and the smaller peak, from the equilibrium. They are numbers in any one unit, or texts such
+        as "9 in".
+    cycles : float
+        The number of cycles between them.
+    period : float or str, optional
+        The observed period of one cycle, in s.
+    mass : float or str, optional
+        The body's own mass in kg. For a rotation, give its moment of inertia as a text, such as "12 kg*m^2".
+        With `stiffness` and `period`, it gives the added mass and the dimensional damping.
+    stiffness : float or str, optional
+        The restoring stiffness in N/m, or in N*m/rad for a rotation.
+
+    Returns
+    -------
+    Decay
+        `log_decrement` and `zeta`, and what else the arguments allow. It has no intervals.
+
+    Notes
+    -----
+    The decrement is d = ln(first / last) / cycles, and zeta = d / sqrt(4 pi^2 + d^2).
+    """
     larger, smaller = _readings(first, last)
     if not math.inf > larger > smaller > 0:
         raise InputError(

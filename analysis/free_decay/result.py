@@ -20,18 +20,55 @@ def _measured_in(unit: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Decay:
-    """A free decay, in SI. A value that the test cannot give is None.
+    """The periods and the damping of a free decay, in SI. A value that the test cannot give is None.
 
-    `period` is the mean as observed; `natural_period` is undamped, at small amplitude.
-    `log_decrement` (a cycle) and `zeta` are means over `cycles` cycles, down from `amplitude`.
-    `zeta_linear` and `quadratic` (q) are those of x'' + 2 zeta_linear w x' + q x'|x'| + w^2 x = 0.
-    `equilibrium` is at the window's middle. `second_period` is that of a second mode, if one was fitted.
-    `friction`, if dry friction was fitted, is the offset at which the restoring force equals it.
-    `explained` is the fraction of the variance from `start` to `end` that the fit accounts for.
-    `damping` is the linear damping that gives `zeta`; `linear_damping` and `quadratic_damping` are its parts.
-    `added_mass_uncorrected` takes `period` for the natural period, as hand calculations do.
-    `release`, `start` and `end` are on the record's clock, and do not scale. `intervals` are 95 %.
-    `data` holds `measured` and `fitted` on `time`, the measured peaks, and each `cycle`'s values.
+    The equation of motion is `x'' + 2 zeta_linear w x' + quadratic x'|x'| + w^2 x = 0`.
+
+    Attributes
+    ----------
+    channel, unit : str
+        The channel, and its SI unit.
+    period : float
+        The mean period as observed, in s.
+    natural_period : float
+        The undamped period at small amplitude, in s.
+    log_decrement, zeta : float
+        The logarithmic decrement in one cycle, and the fraction of critical damping. Both are means over
+        `cycles` cycles, down from `amplitude`.
+    zeta_linear : float
+        The linear part of the damping, as a fraction of critical.
+    quadratic : float
+        The quadratic part, in 1/`unit`.
+    equilibrium, drift : float
+        The level in the window's middle, in `unit`, and its change in `unit`/s.
+    amplitude : float
+        The first peak in the window, from the equilibrium, in `unit`.
+    cycles : float
+        The number of cycles used.
+    second_period : float
+        The period in s of a second mode, if one was fitted.
+    inertia_unit : str
+        "kg", or "kg*m^2" for a rotation. It and the next five need the body's mass and stiffness.
+    added_mass : float
+        In `inertia_unit`.
+    added_mass_uncorrected : float
+        The same with `period` taken for the natural period, as hand calculations do.
+    damping, linear_damping : float
+        The linear damping that gives `zeta`, and that which gives `zeta_linear`, in `inertia_unit`/s.
+    quadratic_damping : float
+        In kg/m, or in kg*m^2 for a rotation.
+    release, start, end : float
+        The times of the release and of the window, in s on the record's clock. They are never scaled.
+    friction : float
+        If dry friction was fitted: the offset at which the restoring force equals it, in `unit`.
+    explained : float
+        The fraction of the variance in the window that the fit accounts for.
+    intervals : dict
+        The 95 % interval (low, high) of each fitted value, by its name.
+    data : xarray.Dataset
+        `measured` and `fitted` on `time`, the measured peaks, and the values of each `cycle`.
+    warnings : tuple of Notice
+        Those of the record and of the fit.
     """
 
     channel: str | None = None

@@ -40,9 +40,21 @@ def _is_rao(data: xr.Dataset) -> bool:
 
 
 def to_displacement(rao: xr.Dataset, channels: str | Iterable[str] | None = None) -> xr.Dataset:
-    """The RAO with its accelerations and velocities, or these channels only, integrated to displacements.
+    """Turn an RAO's accelerations and velocities into displacements.
 
-    A level accelerometer also feels gravity when the body tilts; only `rigid_body_motion` takes that off.
+    A level accelerometer also feels gravity when the body tilts. Only `rigid_body_motion` takes that off.
+
+    Parameters
+    ----------
+    rao : xarray.Dataset
+        An RAO, as `rao` gives it.
+    channels : str or list of str, optional
+        The channels to integrate. By default, every acceleration and velocity.
+
+    Returns
+    -------
+    xarray.Dataset
+        The RAO with those channels in m/m or rad/m, and the others as they were.
     """
     if not _is_rao(rao):
         raise InputError(f"{source_of(rao)}: is not an RAO. For a record, use rigid_body_motion.")
@@ -75,12 +87,33 @@ def rigid_body_motion(
     cog: Sequence[float] | None = None,
     cutoff: float | None = None,
 ) -> xr.Dataset:
-    """The motions at `point` that the sensors determine, as channels `surge` to `yaw` of an RAO or a run.
+    """The body's six motions, from accelerometers, rate gyros and position sensors.
 
-    Accelerometers, rate gyros and position sensors count, each by its role and its position in the body's
-    axes; one with no position stands at `cog`, or else at `point`. The gravity that tilt adds is removed.
-    A run's channels describe their own sensors if none are given, and what it holds below `cutoff` Hz is
-    left out, since integration magnifies it without bound.
+    Parameters
+    ----------
+    data : xarray.Dataset
+        An RAO, or a run.
+    sensors : dict, optional
+        A `Sensor` with its role and position, for each channel to use. By default a run's channels describe
+        their own. An RAO needs them.
+    point : list of float, optional
+        (x, y, z) in m, in the body's axes, whose motions are wanted. By default, the origin.
+    cog : list of float, optional
+        The centre of gravity (x, y, z) in m, where a sensor with no position stands. By default, at `point`.
+    cutoff : float, optional
+        For a run: the frequency in Hz below which motion is left out, since integration magnifies it without
+        bound. By default, 0.4 times the dominant frequency, or below a slower resonance.
+
+    Returns
+    -------
+    xarray.Dataset
+        An RAO or a run, like `data`, with those of `surge` to `yaw` that the sensors determine. They are in m
+        and rad, or per metre of wave. The attribute `reference_point` is `point`.
+
+    Notes
+    -----
+    The sensors' equations are solved by least squares at each frequency, for small motions. The gravity that
+    tilt adds is removed.
     """
     units = _units(data)
     if sensors is None:
@@ -118,9 +151,22 @@ def checked_point(point: Sequence[float]) -> tuple[float, ...]:
 def move_motion(
     data: xr.Dataset, to_point: Sequence[float], *, from_point: Sequence[float] | None = None
 ) -> xr.Dataset:
-    """The channels `surge` to `yaw` of an RAO or a run, at another point of the body.
+    """The motions at another point of the body, for small rotations.
 
-    A translation is left out if it needs a rotation that the data lack.
+    Parameters
+    ----------
+    data : xarray.Dataset
+        An RAO or a run, with channels named `surge` to `yaw`.
+    to_point : list of float
+        The new point (x, y, z) in m, in the body's axes.
+    from_point : list of float, optional
+        The point whose motions `data` holds, likewise. By default, its attribute `reference_point`.
+
+    Returns
+    -------
+    xarray.Dataset
+        An RAO or a run with the motions alone. A translation is left out if it needs a rotation that the data
+        lack.
     """
     origin = data.attrs.get(Attr.REFERENCE_POINT) if from_point is None else from_point
     if origin is None:

@@ -23,12 +23,33 @@ _POSITION_UNITS = ("degrees_north", "degrees_east")  # a ship or a drifter is me
 def check_quality(
     run: xr.Dataset, channels: str | Iterable[str] | None = None, *, required: Iterable[str] = ()
 ) -> xr.Dataset:
-    """The channels on an even clock, with small faults repaired and each fault told in the warnings.
+    """Find a record's faults, and repair the small ones.
+
+    The analyses do this themselves. To do it only once, call this, and then give them `check=False`.
 
     Angles are unwrapped. Spikes and short gaps are interpolated, but the peaks of a load, a pressure or an
-    acceleration are kept. Longer gaps and frozen spans take the channel's mean level, and their times go in
-    its `left_out` attribute, which the analyses honour. A channel with a large fault is left out; it is an
-    error if none is left, or if that channel is `required`.
+    acceleration are kept. A channel with a large fault is left out. docs/methods.md gives each test.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : str or list of str, optional
+        The channels to check. By default, all on the run's main clock.
+    required : list of str, optional
+        Channels that may not be left out.
+
+    Returns
+    -------
+    xarray.Dataset
+        The channels on an even `time`, with a warning for each fault. A longer gap or a frozen span holds the
+        channel's mean level. Its first and last time (s) are in the channel's attribute `left_out`, which the
+        analyses honour.
+
+    Raises
+    ------
+    NoResultError
+        If no channel is left, or a required one has a large fault.
     """
     selected = unwrapped(select_channels(run, channels))
     require_samples(selected)

@@ -38,11 +38,33 @@ class _Points:
 def combine_repeats(
     raos: Sequence[xr.Dataset], calibration_uncertainty: Mapping[str, float] | None = None
 ) -> xr.Dataset:
-    """The mean RAO of repeat runs, with the standard uncertainties of its amplitude and their 95 % interval.
+    """Join the RAOs of several runs into one, and average the repeats among them.
 
-    Regular runs of like period and wave amplitude are merged; irregular ones at the frequencies of the
-    coarsest. `calibration_uncertainty` gives each channel's relative standard uncertainty, and the wave's
-    under its gauges' names or "wave". Calibration is common to all runs, so repeats do not lessen it.
+    Regular runs are repeats if their periods agree within 1 % and their wave amplitudes within 10 %.
+    Irregular runs are averaged at the frequencies of the coarsest.
+
+    Parameters
+    ----------
+    raos : list of xarray.Dataset
+        Results of `rao`, at one scale, heading and reference point.
+    calibration_uncertainty : dict, optional
+        Each channel's relative standard uncertainty, as 0.01 for 1 %. The wave's goes under "wave", or under
+        its gauges' names. Repeats do not lessen it. By default there is none.
+
+    Returns
+    -------
+    xarray.Dataset
+        An RAO as `rao` gives it, whose 95 % intervals cover the whole budget. On `channel` and `frequency` it
+        adds:
+
+        - `uncertainty_sampling`, `uncertainty_repeats`, `uncertainty_calibration`: standard uncertainties of
+          the amplitude, in the channel's `unit`.
+        - `coverage_factor`, and the number of `repeats`.
+
+    Notes
+    -----
+    The budget follows the GUM (JCGM 100:2008), with Student's t at the Welch-Satterthwaite degrees of
+    freedom.
     """
     units = _common_units(raos)
     is_irregular = all(rao.attrs.get(Attr.WAVE_KIND) == "irregular" for rao in raos)

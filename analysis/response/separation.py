@@ -33,9 +33,44 @@ def reflection(
     find_window: bool = True,
     check: bool = True,
 ) -> xr.Dataset:
-    """The reflection coefficient with its 95 % interval, and the incident wave, regular or irregular.
+    """The reflection coefficient and the incident wave, from two or more gauges.
 
-    `gauges` maps each gauge to its metres along the waves' travel. The options are those of `rao`.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record in regular or irregular waves.
+    gauges : dict, optional
+        Each gauge's position in m along the waves' travel, as in `{"WP_2": -2.05, "WP_3": -1.8}`. By default,
+        the run's gauges that have a `down_wave`.
+    depth : float, optional
+        The water depth in m. By default, the run's `water_depth`; without that, deep water.
+    kind : str, optional
+        "regular" or "irregular". By default it is found.
+    period : float, optional
+        A regular wave's period in s. By default it is found.
+    resolution : float, optional
+        The step in frequency for irregular waves, in Hz. By default it follows the waves' period.
+    find_window : bool, default True
+        Whether to find the steady part of the record. If not, all of it is used.
+    check : bool, default True
+        Whether to look for faults first, as `check_quality` does.
+
+    Returns
+    -------
+    xarray.Dataset
+        `reflection`, a ratio of amplitudes, with `reflection_low` and `reflection_high` for its 95 %
+        interval. Waves are in the gauges' unit, which is m if it is known.
+
+        - Regular waves: `incident_amplitude` with `_low` and `_high`, `reflected_amplitude`, and `period`
+          (s).
+        - Irregular waves: `incident_hm0` with `_low` and `_high`, and `reflected_hm0`. On `frequency` (Hz):
+          `incident_density` and `reflected_density` (m^2/Hz), and `reflection_by_frequency`. They are NaN
+          where the gauges' spacing is singular.
+
+    Notes
+    -----
+    The two waves are fitted by least squares at each frequency (Mansard and Funke, 1980). With two gauges,
+    that is the method of Goda and Suzuki (1976).
     """
     reference = choose_reference(run, None, gauges, depth)
     if not reference.separates:
@@ -79,10 +114,29 @@ def _regular_reflection(run: xr.Dataset, wave: MeasuredWave) -> xr.Dataset:
 def incident_wave(
     run: xr.Dataset, gauges: Mapping[str, float] | None = None, depth: float | None = None
 ) -> xr.DataArray:
-    """The incident elevation at the body through the whole run. One gauge is carried as a progressive wave.
+    """The incident wave's elevation at the body, through the whole run.
 
-    Frequencies at which the spacing is singular fade out, and the waves that passed the gauges before the
+    Frequencies at which the gauges' spacing is singular fade out. The waves that passed the gauges before the
     record began are missing from its first seconds.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    gauges : dict, optional
+        Each gauge's distance in m down-wave of the body, negative in front of it. By default, the run's own
+        gauges. One gauge alone is taken to see no reflection.
+    depth : float, optional
+        The water depth in m. By default, the run's `water_depth`; without that, deep water.
+
+    Returns
+    -------
+    xarray.DataArray
+        The elevation on `time` (s), in the gauges' unit, which is m if it is known.
+
+    Notes
+    -----
+    The waves are separated as in `reflection`, and carried to the body by linear theory.
     """
     reference = choose_reference(run, None, gauges, depth)
     checked = check_quality(run, reference.names, required=reference.names)

@@ -12,7 +12,23 @@ _WATER_DENSITIES = (500.0, 2000.0)  # kg/m^3; anything outside is a mistake of u
 
 @dataclass(frozen=True)
 class Quantity:
-    """A scaled quantity: `value` in the SI `unit`, and `typed_value` in the unit that it was given in."""
+    """A single value after Froude scaling.
+
+    Attributes
+    ----------
+    value, unit : float
+        The scaled value in SI, and that unit.
+    typed_value, typed_unit : float
+        The same, in the unit that it was given in.
+    factor : float
+        The scaled value over the given one.
+    size : str
+        "model" or "full": the scale that it is now at.
+    scale : float
+        Full scale over model scale.
+    warnings : tuple of Notice
+        As for a unit with several meanings.
+    """
 
     value: float
     unit: str

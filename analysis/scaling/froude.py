@@ -58,11 +58,32 @@ def to_full_size(
     model_density: float | None = None,
     full_density: float | None = None,
 ) -> Any:
-    """A quantity such as "7.5 s", a run, a dataset of results or a Decay, at full scale.
+    """Bring a value, a run or a result to full scale, by Froude's law.
 
-    `scale` is 13 for 1:13, and may be left out if the data states it. Without densities (kg/m^3) the water is
-    the same at both scales. A channel in volts or an unknown unit stays as recorded in a run; in a result,
-    its values that need the unit become NaN. Both raise the warning `not_scaled`.
+    Data states its scale, so it cannot be scaled twice. A channel in volts or in an unknown unit has no
+    factor, and gives the warning `not_scaled`. It stays as recorded in a run and in its statistics. In other
+    results, the values that need its unit become NaN.
+
+    Parameters
+    ----------
+    data : str, xarray.Dataset, xarray.DataArray or Decay
+        At model scale. A single value is a text with its unit, such as "7.5 s".
+    scale : float, optional
+        Full scale over model scale: 13 for 1:13. By default, the scale that the data states.
+    model_density : float, optional
+        The density of the tank's water in kg/m^3. By default, the data's `water_density`.
+    full_density : float, optional
+        The density of the sea in kg/m^3. By default the water is the same at both scales.
+
+    Returns
+    -------
+    Quantity, or the type of `data`
+        A text gives a `Quantity`. A dataset has the attributes `size` = "full" and `scale`. The times of
+        warnings stay on the record's own clock.
+
+    Notes
+    -----
+    A unit m^a kg^b s^c grows by scale^(a + 3b + c/2), times the ratio of the densities to the power b.
     """
     return _to_size(data, "full", scale, {"model": model_density, "full": full_density})
 
@@ -90,7 +111,25 @@ def to_model_size(
     model_density: float | None = None,
     full_density: float | None = None,
 ) -> Any:
-    """The inverse of `to_full_size`."""
+    """Bring a value, a run or a result to model scale: the inverse of `to_full_size`.
+
+    Parameters
+    ----------
+    data : str, xarray.Dataset, xarray.DataArray or Decay
+        At full scale. A single value is a text with its unit, such as "27 s".
+    scale : float, optional
+        Full scale over model scale: 13 for 1:13. By default, the scale that the data states.
+    model_density : float, optional
+        The density of the tank's water in kg/m^3. By default, that which the data was scaled from; or else
+        the water is the same at both scales.
+    full_density : float, optional
+        The density of the sea in kg/m^3. By default, the data's `water_density`.
+
+    Returns
+    -------
+    Quantity, or the type of `data`
+        A text gives a `Quantity`. A dataset has the attributes `size` = "model" and `scale`.
+    """
     return _to_size(data, "model", scale, {"model": model_density, "full": full_density})
 
 

@@ -62,12 +62,43 @@ def channel_statistics(
     check: bool = True,
     find_window: bool = True,
 ) -> xr.Dataset:
-    """Each channel's mean, deviation, extremes, skewness, kurtosis, slow part and likeliest extremes.
+    """Each channel's mean, deviation and extremes, with its slow part and its likeliest extremes.
 
-    The likeliest maximum and minimum are for `duration` seconds at the run's own scale, by default the
-    window's length. The low- and wave-frequency parts meet at `split` Hz, by default half the waves' peak
-    frequency. Still water at the ends is left out, unless `find_window` is false. Spikes in a length or an
-    angle are left out, unless `check` is false; the peaks of anything else are always kept.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : str or list of str, optional
+        The channels to analyse. By default, all.
+    duration : float, optional
+        The time in s, at the run's own scale, that the likeliest extremes are for. By default, the window's
+        length.
+    split : float, optional
+        The frequency in Hz between the low- and the wave-frequency part. By default, half the waves' peak
+        frequency.
+    check : bool, default True
+        Whether to look for faults. Spikes in a length or an angle are then left out. The peaks of a load, a
+        pressure or an acceleration are always kept.
+    find_window : bool, default True
+        Whether to leave out the still water and the ramps at the record's ends.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, in each channel's `unit` unless another is given:
+
+        - `mean`, `std`, `min`, `max`: of the samples, unfiltered.
+        - `low_frequency_std`, `wave_frequency_std`: the parts of `std` below and above the split.
+        - `likeliest_maximum`, `likeliest_minimum`: mean included. `_low` and `_high` give their 95 %
+          intervals.
+        - `skewness`, `kurtosis`, `samples`, and the fit's `peaks`, `tail_shape` and `tail_misfit`: plain
+          numbers.
+        - `time_of_min`, `time_of_max`: in s on the record's clock.
+        - For all channels together: `duration` (s), `window_length` (s) and `split` (Hz).
+
+    Notes
+    -----
+    The likeliest extremes come from Weibull's law, fitted to the highest peaks by maximum likelihood.
     """
     require_positive(duration=duration, split=split)
     selection = select(run, channels, check=check, find_window=find_window)

@@ -74,11 +74,38 @@ def impacts(
     window: tuple[float, float] | None = None,
     check: bool = True,
 ) -> xr.Dataset:
-    """The impacts in these channels, or in every load, pressure and acceleration, on `channel` and `event`.
+    """Find slams and snap loads: brief pulses that stand far out of a channel's smooth part.
 
-    An impact stands above the channel's smooth part by its entry in `thresholds`, in SI; by default, far
-    above its noise. Pulses within `separation` seconds are one impact. The whole run is searched,
-    but `rate` is that within the `window` of the steady sea, if one is given.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record. All of it is searched.
+    channels : str or list of str, optional
+        The channels to search. By default, every load, pressure and acceleration.
+    thresholds : dict, optional
+        For a channel, the height above its smooth part that counts as an impact, in its SI unit. By default,
+        a height far above its noise.
+    separation : float, optional
+        Pulses within so many seconds are one impact. By default, a quarter of the channel's period.
+    window : tuple, optional
+        The start and the end of the steady sea, in s, within which `rate` is counted. By default, the whole
+        run.
+    check : bool, default True
+        Whether to look for faults. The peaks of a load, a pressure or an acceleration are always kept.
+
+    Returns
+    -------
+    xarray.Dataset
+        In each channel's `unit` unless another is given:
+
+        - On `channel`: `count`, `rate` (impacts a second), `largest`, `mean_peak` and `threshold`.
+        - On `channel` and `event`: `peak`, its `time` (s on the record's clock), `rise_time` (s),
+          `pulse_duration` (s), `impulse` (`unit` times s) and the probability of `exceedance`. NaN fills the
+          shorter rows.
+
+    Notes
+    -----
+    The smooth part is a running median over a third of the channel's period.
     """
     heights = {find_channel(run, name): height for name, height in (thresholds or {}).items()}
     require_positive(separation=separation, threshold=min(heights.values(), default=None))

@@ -39,10 +39,29 @@ _MEANINGS = {
 
 
 def combine_seeds(statistics: Iterable[xr.Dataset], *, duration: float | None = None) -> xr.Dataset:
-    """From the `channel_statistics` of independent seeds of one sea, for each channel that two of them have.
+    """The extremes of one sea, from runs with independent random seeds.
 
-    With three or more, a Gumbel law is fitted by L-moments (Hosking, 1990). It is carried to `duration`
-    seconds, by default the mean length of the seeds.
+    Parameters
+    ----------
+    statistics : list of xarray.Dataset
+        The `channel_statistics` of two or more seeds, at one scale.
+    duration : float, optional
+        The time in s, at that scale, that the likeliest extremes are for. By default, the seeds' mean length.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, for each that two seeds have, in its `unit`. Each value of the maximum has its like for
+        the minimum.
+
+        - `mean_maximum`: the mean of the seeds' maxima, with `_low` and `_high` for its 95 % interval.
+        - `likeliest_maximum`, with `_low` and `_high`; `p90_maximum`, which one duration in ten passes;
+          `gumbel_scale_of_maximum`. These need three seeds.
+        - The number of `seeds`, and for all channels together `duration` (s) and `window_length` (s).
+
+    Notes
+    -----
+    Gumbel's law is fitted by L-moments (Hosking, 1990), with the standard error of Phien (1987).
     """
     seeds = list(statistics)
     require_positive(duration=duration)

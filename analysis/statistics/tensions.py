@@ -71,11 +71,40 @@ def line_tensions(
     check: bool = True,
     find_window: bool = True,
 ) -> xr.Dataset:
-    """The tensions in these channels, or in those that are lines by their role or their name.
+    """The extremes, slack events and fatigue loads of mooring lines.
 
-    `equivalent_load` is the range that does the record's damage at one cycle every `equivalent_period`
-    seconds, for each of the S-N curves' `exponents`. The pretension is read from the still water before the
-    waves, which is otherwise left out unless `find_window` is false.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record of tensions that include their pretension.
+    channels : str or list of str, optional
+        The lines. By default, the channels with the role "tension", or with a name such as "ML2".
+    exponents : list of float, optional
+        The exponents m of the S-N curves. By default, 3, 4 and 5.
+    equivalent_period : float, default 1.0
+        The period in s of the damage-equivalent cycles, at the run's own scale.
+    check : bool, default True
+        Whether to look for faults. The peaks of a load are always kept.
+    find_window : bool, default True
+        Whether to leave out the still water at the ends. The pretension is read from the still water before
+        the waves.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, with tensions in N:
+
+        - `pretension` (NaN if the line is not seen at rest), `mean`, `least` and `greatest`.
+        - The number of `slack_events`, and `slack_fraction` of the time.
+        - The number of rainflow `cycles`, and `largest_range`. Also on `bin`: each bin's upper `range`, and
+          its `range_cycles`.
+        - Also on `exponent`: `equivalent_load`, the range that does the record's damage at one cycle in every
+          `equivalent_period`.
+
+    Notes
+    -----
+    Cycles are counted by the rainflow method of ASTM E1049, and their damage is summed by the Palmgren-Miner
+    rule.
     """
     chosen = channels or [name for name in channel_names(run) if is_tension(run[name])]
     if not chosen:

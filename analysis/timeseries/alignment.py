@@ -53,13 +53,34 @@ def align(
     largest_shift: float | None = None,
     rate: float | None = None,
 ) -> xr.Dataset:
-    """Every stream of `run`, and of `other`, on the main clock of `run`, or at `rate` Hz over its span.
+    """Bring the streams of a run, or two runs, onto one clock.
 
-    Streams are placed by their own times, and `other` by its start time. `match` places a stream by a shared
-    signal instead: it maps one of its channels to the channel of the main clock that measured the same thing.
-    `move` names channels that lie on the main clock but lag it together, such as a camera's.
-    `largest_shift` bounds the search, in seconds. Each placed channel has the attributes `clock_offset` and
-    `clock_drift`, and is NaN where it has no samples.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record whose main clock is kept. Its other streams are placed by their own times.
+    other : xarray.Dataset, optional
+        A second record. It is placed by its start time, unless `match` names one of its channels.
+    match : dict, optional
+        Places a stream by a shared signal. It maps one of the stream's channels to the channel of the main
+        clock that measured the same thing, as in `{"z": "Heave"}`.
+    move : list of str, optional
+        Channels that lie on the main clock but lag it together, such as a camera's. Name one in `match` too.
+    largest_shift : float, optional
+        How far `match` may search, in s. By default there is no limit.
+    rate : float, optional
+        The rate of the result in Hz. By default, that of the main clock.
+
+    Returns
+    -------
+    xarray.Dataset
+        One run on `time`. A placed channel is NaN where it has no samples. It has the attributes
+        `clock_offset` (s), `clock_drift` (a fraction) and, if it was matched, `clock_correlation`.
+
+    Notes
+    -----
+    Clocks are matched at the peak of the cross-correlation, so a true phase lag between the two signals is
+    read as an offset.
     """
     main, *streams = _streams(unwrapped(run), move)
     joining = (

@@ -32,9 +32,29 @@ def filter_run(
     high_pass: float | None = None,
     order: int = 4,
 ) -> xr.Dataset:
-    """The channels through a Butterworth filter, forwards and backwards, so that no phase is shifted.
+    """Filter channels without shifting their phase.
 
-    It keeps what is below `low_pass` and above `high_pass`, in Hz; the amplitude is halved at each.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : str or list of str, optional
+        The channels to filter. By default, all on the run's main clock.
+    low_pass : float, optional
+        Keep what is below this frequency, in Hz.
+    high_pass : float, optional
+        Keep what is above this frequency, in Hz. Give either or both.
+    order : int, default 4
+        The order of the filter in each direction, from 1 to 12.
+
+    Returns
+    -------
+    xarray.Dataset
+        A run of these channels alone, on an even clock. Missing samples stay missing.
+
+    Notes
+    -----
+    A Butterworth filter is run forwards and backwards, so the amplitude is halved at each edge.
     """
     even = on_even_clock(unwrapped(select_channels(run, channels)))
     rate = float(even.attrs[Attr.RATE])
@@ -55,7 +75,26 @@ def filter_run(
 
 
 def resample(run: xr.Dataset, rate: float, channels: str | Iterable[str] | None = None) -> xr.Dataset:
-    """The channels at another rate in Hz. What the new rate cannot hold is filtered out first."""
+    """Bring channels to another sample rate.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    rate : float
+        The new rate in Hz.
+    channels : str or list of str, optional
+        The channels to keep. By default, all on the run's main clock.
+
+    Returns
+    -------
+    xarray.Dataset
+        A run of these channels alone, at that rate. Missing samples stay missing.
+
+    Notes
+    -----
+    Samples come from a cubic spline. For a lower rate, what lies above 0.4 of it is filtered out first.
+    """
     even = on_even_clock(unwrapped(select_channels(run, channels)))
     old = even["time"].values
     time = clock_at(rate, float(old[0]), float(old[-1]), source_of(run))

@@ -63,11 +63,42 @@ def extremes(
     check: bool = True,
     find_window: bool = True,
 ) -> xr.Dataset:
-    """Each channel's ranked crests and heights, with Rayleigh's and a fitted Weibull's most probable largest.
+    """Each channel's ranked crests and heights, with their most probable largest values.
 
-    The low- and wave-frequency parts are split at `split` Hz. Left out, that is half the peak frequency of
-    the channel `wave`, or of one whose role is "wave"; failing those, it comes from each channel itself.
-    Still water at the ends is left out, unless `find_window` is false.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        A record of 20 waves or more.
+    channels : str or list of str, optional
+        The channels to analyse. By default, all on the run's main clock.
+    wave : str, optional
+        The gauge whose peak frequency sets the split. By default, one of the channels with the role "wave".
+        Failing that, each channel sets its own split.
+    split : float, optional
+        The frequency in Hz between the low- and the wave-frequency part. By default, half that peak
+        frequency.
+    check : bool, default True
+        Whether to look for faults first, as `check_quality` does.
+    find_window : bool, default True
+        Whether to leave out the still water and the ramps at the record's ends.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, in each channel's `unit` unless another is given. Crests and troughs are from the mean.
+
+        - `crest`, `height`, and their probability of `exceedance`: also on `rank`, highest first.
+        - `mean`, `deviation`, `crest_max`, `trough_min`, `hmax`, and the number of `waves`: as measured.
+        - `crest_rayleigh`, `height_rayleigh`, `crest_weibull`, `height_weibull`: the most probable largest in
+          so many waves, by each law.
+        - `crest_scale`, `height_scale`, and the plain numbers `crest_shape` and `height_shape`: the Weibull
+          fits.
+        - `low_deviation`, `low_max`, `wave_deviation`, `wave_max`: of the parts below and above `split` (Hz).
+
+    Notes
+    -----
+    Rayleigh's law is applied as by Longuet-Higgins (1952). Weibull's is fitted to the higher half by maximum
+    likelihood. The exceedance of a rank is that of Gringorten (1963).
     """
     record = sea_record(run, channels, check=check, find_window=find_window)
     record, waves = counted_waves(record, _FEWEST_WAVES)

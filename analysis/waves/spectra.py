@@ -73,11 +73,41 @@ def spectrum(
     check: bool = True,
     find_window: bool = True,
 ) -> xr.Dataset:
-    """Each channel's one-sided density per hertz, its moments, Hm0, Tp, Tm02 and Te.
+    """Each channel's spectrum, with its significant height and its periods.
 
-    `resolution` is the step in frequency and `band` the range of the moments, both in Hz. Left out, the step
-    follows the waves' period and the sharpness of their peak, and the band ends where noise takes over.
-    Still water at the ends is left out, unless `find_window` is false.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : str or list of str, optional
+        The channels to analyse. By default, all on the run's main clock.
+    resolution : float, optional
+        The step in frequency, in Hz. By default it follows the waves' period and the sharpness of their peak.
+    band : tuple, optional
+        The lowest and the highest frequency of the moments, in Hz. By default the band ends where noise takes
+        over.
+    check : bool, default True
+        Whether to look for faults first, as `check_quality` does.
+    find_window : bool, default True
+        Whether to leave out the still water and the ramps at the record's ends.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, whose coordinate `unit` gives each one's SI unit:
+
+        - `density`: one-sided, in `unit`^2/Hz, also on `frequency` (Hz).
+        - `hm0`: the significant double amplitude 4 sqrt(m0), in `unit`. It and `density` have `_low` and
+          `_high` for their 95 % intervals.
+        - `tp`, `tm02`, `te`: the peak, mean and energy periods, in s.
+        - `m0`, `m1`, `m2`, `m4`: the moments, in `unit`^2 Hz^n, from `band_low` to `band_high` (Hz).
+        - `explained`: the fraction of the variance that lies in that band.
+        - `degrees_of_freedom`: those of each density.
+
+    Notes
+    -----
+    By the method of Welch (1967), with Hann windows that overlap by at least half. The intervals are
+    chi-square.
     """
     record = sea_record(run, channels, check=check, find_window=find_window)
     segments, estimates = _resolved(record, resolution)

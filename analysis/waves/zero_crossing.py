@@ -169,10 +169,33 @@ def crossing_statistics(
     check: bool = True,
     find_window: bool = True,
 ) -> xr.Dataset:
-    """Each channel's H1/3, H1/10, Hmax, Tz and number of waves, between up-crossings of its mean level.
+    """Each channel's wave heights and mean period, counted wave by wave.
 
-    Noise above the waves' own frequencies is filtered out first, where there is enough to add crossings.
-    Still water at the ends is left out, unless `find_window` is false.
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : str or list of str, optional
+        The channels to analyse. By default, all on the run's main clock.
+    check : bool, default True
+        Whether to look for faults first, as `check_quality` does.
+    find_window : bool, default True
+        Whether to leave out the still water and the ramps at the record's ends.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`:
+
+        - `h13`, `h110`, `hmax`: the mean height of the highest third and of the highest tenth, and the
+          largest height. They are from crest to trough, in the channel's `unit`.
+        - `tz`: the mean period in s.
+        - `waves`: the number of whole waves.
+
+    Notes
+    -----
+    A wave runs between up-crossings of the mean level. Noise above the waves' frequencies is filtered out
+    first, where there is enough to add crossings.
     """
     record, waves = counted_waves(sea_record(run, channels, check=check, find_window=find_window))
     rows = [_statistics(one, record.rate) for one in waves]

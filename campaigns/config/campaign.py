@@ -71,7 +71,18 @@ def _paths_in(value: object) -> Iterator[Path]:
 
 
 def load_campaign(path: PathLike) -> Campaign:
-    """Read and check a campaign file, its run logs and its set-up. No record is opened."""
+    """Read and check a campaign file, with its run logs and its set-up. No record is opened.
+
+    Parameters
+    ----------
+    path : path-like
+        The campaign's TOML file, or a folder that holds `campaign.toml`.
+
+    Returns
+    -------
+    Campaign
+        To pass to `write_report` or `rehearse`. Its contents may change between releases.
+    """
     path = Path(path).absolute()  # workers on a cluster have another working folder
     if path.is_dir():
         path = path / "campaign.toml"

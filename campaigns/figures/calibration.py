@@ -55,7 +55,22 @@ def plot_plateaus(
 def plot_calibration(
     calibration: Calibration, run: xr.Dataset | None = None, axes: Sequence[Axes] | None = None
 ) -> Figure:
-    """On three axes: the record with its plateaus (if it is given), the line, and the residuals."""
+    """Draw a calibration's line and its residuals, under the record with its plateaus.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        From `calibrate_steps` or `calibrate_accelerometer`.
+    run : xarray.Dataset, optional
+        The record that it was made from. By default no record is drawn.
+    axes : list of Axes, optional
+        Two axes, or three with `run`. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     if not calibration.steps:
         raise InputError("this calibration holds no steps to draw.")
     panels = list(axes) if axes is not None else new_figure(1, 2)[1] if run is None else []

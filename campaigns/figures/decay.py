@@ -21,7 +21,22 @@ from .style import (
 
 
 def plot_decay(result: Decay, axes: Axes | Sequence[Axes] | None = None, *, units: str = "si") -> Figure:
-    """The record with its fit and peaks and, on a second axes, the damping against the amplitude."""
+    """Draw a decay with its fit and peaks, and its damping against the amplitude.
+
+    Parameters
+    ----------
+    result : Decay
+        From `decay`.
+    axes : Axes or list of Axes, optional
+        One for the record, or two to have the damping too. By default, a new figure.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     if "measured" not in result.data:
         raise InputError("a decay read with a stopwatch has no record to draw. Leave out --plot.")
     if axes is None:

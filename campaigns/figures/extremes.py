@@ -27,7 +27,24 @@ _RAYLEIGH = {"crest": 2, "height": 8}
 def plot_extremes(
     extremes: xr.Dataset, channel: str, axes: Sequence[Axes] | None = None, *, units: str = "si"
 ) -> Figure:
-    """One channel's crests and heights against Rayleigh and the Weibull fit, on two axes."""
+    """Draw one channel's crests and heights against Rayleigh's law and the Weibull fit.
+
+    Parameters
+    ----------
+    extremes : xarray.Dataset
+        From `extremes`.
+    channel : str
+        The channel to draw.
+    axes : list of Axes, optional
+        Two: for the crests and for the heights. By default, a new figure.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     one = result_channel(extremes, channel)
     panels = new_figure(1, 2, sharey=True)[1] if axes is None else list(axes)
     for panel, quantity in zip(panels, _RAYLEIGH, strict=False):

@@ -19,7 +19,20 @@ _PARTS = {
 
 
 def plot_load_cycle(result: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """One cycle of the measured load, to its third harmonic, with the parts that it is split into."""
+    """Draw one cycle of a measured load, to its third harmonic, with the parts that it is split into.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        The result of a fixed-body or a forced run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure(height=2.8)[1][0]
     in_waves = "cm" in result
     phase, across = shown(result["phase"])
@@ -47,7 +60,24 @@ def _with_interval(axes: Axes, data: xr.Dataset, along: str, name: str, style: s
 def plot_coefficients(
     table: xr.Dataset, along: str, names: Sequence[str], axes: Sequence[Axes] | None = None
 ) -> Figure:
-    """Each of these values of many runs against another, with its 95 % interval."""
+    """Draw values of many runs against another, each with its 95 % interval.
+
+    Parameters
+    ----------
+    table : xarray.Dataset
+        A series of fixed-body or forced runs, from `series/KIND` of a report's `results.nc`.
+    along : str
+        The variable on the x axis, such as "kc".
+    names : list of str
+        The variables to draw, such as "cm" and "cd".
+    axes : list of Axes, optional
+        One for each name. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     panels = axes if axes is not None else new_figure(1, len(names), height=2.8)[1]
     for panel, name in zip(panels, names, strict=True):
         _with_interval(panel, table, along, name, "o")
@@ -56,7 +86,20 @@ def plot_coefficients(
 
 
 def plot_tow(result: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """The force through a tow, with its steady mean and its zero."""
+    """Draw the force through a tow, with its steady mean and its zero.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        The result of a towing run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure(height=2.4)[1][0]
     (time, across), (force, up) = shown(result["time"]), shown(result["force"])
     axes.plot(time, force, color="0.6", linewidth=0.8, label="measured")
@@ -72,7 +115,22 @@ def plot_tow(result: xr.Dataset, axes: Axes | None = None) -> Figure:
 def plot_resistance(
     curve: xr.Dataset, extrapolated: xr.Dataset | None = None, axes: Axes | None = None
 ) -> Figure:
-    """Resistance against speed. With its extrapolation, the curve must be at full scale too."""
+    """Draw resistance against speed.
+
+    Parameters
+    ----------
+    curve : xarray.Dataset
+        The series of towing runs, from `series/towing` of a report's `results.nc`.
+    extrapolated : xarray.Dataset, optional
+        Its extrapolation by the ITTC 1957 line. `curve` must then be at full scale too.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure()[1][0]
     label = "Froude's law alone" if curve.attrs.get(Attr.SIZE) == "full" else "measured"
     _with_interval(axes, curve, "speed", "resistance", "o-", label)

@@ -72,14 +72,37 @@ def plot_overlay(
     note: str = "",
     axes: Axes | Sequence[Axes] | None = None,
 ) -> Figure:
-    """One channel of several measured and predicted RAOs, each under its label.
+    """Draw one channel of measured RAOs on predicted curves, in amplitude and phase.
 
-    "heave" also draws "heave (camera)" and its like. Points take the colour of the curve
-    whose label begins theirs, as "30°" does "30°, regular waves".
-    `abscissa` is "period", "frequency" or "omega"; or, with the body's `length` in metres, "wavelength",
-    "wavenumber" or "nondimensional_frequency". `units` is "si" or "us". Rotations are in degrees, per unit
-    wave amplitude or `per_slope`. `axes` is one for amplitude, or two for amplitude and phase.
-    `note` stands above the plot. What has a low coherence or a wide interval is faded.
+    Points with a low coherence or a wide interval are faded. Rotations are in degrees.
+
+    Parameters
+    ----------
+    measured : dict or xarray.Dataset
+        An RAO, or several by their labels. Points take the colour of the curve whose label begins theirs, as
+        "30°" begins "30°, regular waves".
+    predicted : dict or xarray.Dataset
+        An RAO at the same scale, or several by their labels.
+    channel : str
+        The channel to draw. "heave" also draws "heave (camera)" and its like.
+    abscissa : str, default "period"
+        "period", "frequency" or "omega". With `length`, also "wavelength", "wavenumber" or
+        "nondimensional_frequency".
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+    length : float, optional
+        The body's length in m, at the scale of the RAOs.
+    per_slope : bool, default False
+        Whether rotations are per unit wave slope, and not per unit wave amplitude.
+    note : str, optional
+        Text to stand above the plot.
+    axes : Axes or list of Axes, optional
+        One for the amplitude, or two to have the phase too. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
     """
     shown = RaoAxes.checked(abscissa, units, length, per_slope)
     tests = {"measured": measured} if isinstance(measured, xr.Dataset) else measured

@@ -23,7 +23,20 @@ _COLUMNS = 3
 
 
 def plot_polar(polar: xr.Dataset, channels: Sequence[str] | None = None) -> Figure:
-    """Significant double amplitudes from `speed_polar`, with speed outwards and head seas at the top."""
+    """Draw a ship's significant double amplitudes, with speed outwards and head seas at the top.
+
+    Parameters
+    ----------
+    polar : xarray.Dataset
+        From `speed_polar`.
+    channels : list of str, optional
+        The channels to draw. By default, all that move.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+    """
     polar = polar.assign_coords(heading=np.mod(polar["heading"].values, math.tau).round(9))
     polar = polar.drop_duplicates(["speed", "heading"]).sortby(["speed", "heading"])
     panels = []

@@ -34,9 +34,25 @@ def plot_replay(
     units: str = "si",
     axes: Sequence[Axes] | None = None,
 ) -> Figure:
-    """The wave, then a row for each channel. Several labelled replays of one record share the rows.
+    """Draw the wave, and under it each channel's predicted and measured motion in time.
 
-    `span` is the time shown; by default, some 25 waves around the highest. `axes` needs one for each row.
+    Parameters
+    ----------
+    replays : xarray.Dataset or dict
+        From `replay`; or several replays of one record, by their labels.
+    channels : list of str, optional
+        The channels to draw. By default, all.
+    span : tuple, optional
+        The first and the last time to show, in s. By default, about 25 waves around the highest.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+    axes : list of Axes, optional
+        One for the wave, and one for each channel. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
     """
     labelled = {"predicted": replays} if isinstance(replays, xr.Dataset) else dict(replays)
     first = next(iter(labelled.values()))

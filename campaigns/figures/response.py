@@ -59,7 +59,22 @@ def _say_if_cut(figure: Figure, shown: int, total: int) -> None:
 def plot_rao(
     rao: xr.Dataset, channels: Sequence[str] | None = None, axes: Sequence[Axes] | None = None
 ) -> Figure:
-    """Amplitude, phase and coherence against period with 95 % intervals: three axes for each channel."""
+    """Draw an RAO's amplitude, phase and coherence against period, with the 95 % intervals.
+
+    Parameters
+    ----------
+    rao : xarray.Dataset
+        A measured or a predicted RAO.
+    channels : list of str, optional
+        The channels to draw. By default, the first eight.
+    axes : list of Axes, optional
+        Three for each channel, in one flat list. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     names = list(channels or result_channels(rao)[:_MOST_CHANNELS])
     figure, grid = _canvas(axes, len(names), 3, 0.6 + 1.7 * len(names))
     for row, name in enumerate(names):
@@ -137,7 +152,20 @@ def _outline(time: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 
 def plot_harmonics(rao: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """The higher harmonics of each channel of one regular run, as fractions of its first."""
+    """Draw each channel's second and third harmonic, as a percentage of its first.
+
+    Parameters
+    ----------
+    rao : xarray.Dataset
+        From `rao`, for one run in regular waves.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     figure, (one, *_) = _canvas(axes, 1, 1, 1.0 + 0.22 * rao.sizes["channel"])
     fractions = 100 * rao["harmonics"] / rao["harmonics"].sel(harmonic=1)
     rows = np.arange(rao.sizes["channel"])
@@ -150,7 +178,20 @@ def plot_harmonics(rao: xr.Dataset, axes: Axes | None = None) -> Figure:
 
 
 def plot_reflection(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> Figure:
-    """On two axes: the incident and the reflected wave, and the reflection coefficient with its interval."""
+    """Draw the incident and the reflected wave, and the reflection coefficient with its interval.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `reflection`.
+    axes : list of Axes, optional
+        Two: for the waves and for the coefficient. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     figure, (of_waves, of_ratio, *_) = _canvas(axes, 2, 1, 4.4)
     overall, low, high = (float(result[f"reflection{end}"]) for end in ("", "_low", "_high"))
     period, label = result["period"].values, f"overall {overall:.3f} ({low:.3f} to {high:.3f})"

@@ -28,7 +28,23 @@ _SHOWN_FRACTION = 0.99  # of the variance in the band
 def plot_spectrum(
     spectrum: xr.Dataset, channels: Sequence[str] | None = None, axes: Axes | Sequence[Axes] | None = None
 ) -> Figure:
-    """Densities with their 95 % intervals, one panel for each unit, or all on one `axes`."""
+    """Draw spectral densities with their 95 % intervals.
+
+    Parameters
+    ----------
+    spectrum : xarray.Dataset
+        From `spectrum`.
+    channels : list of str, optional
+        The channels to draw. By default, all.
+    axes : Axes or list of Axes, optional
+        One for all channels, or one for each of their units. By default, a new figure with a panel for each
+        unit.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     chosen = [result_channel(spectrum, name) for name in channels or result_channels(spectrum)]
     units = list(dict.fromkeys(str(one["unit"].item()) for one in chosen))
     if axes is None:
@@ -44,7 +60,22 @@ def plot_spectrum(
 
 
 def plot_wave_calibration(calibration: xr.Dataset, axes: Axes | None = None, *, units: str = "si") -> Figure:
-    """The measured spectrum against its target and the fitted JONSWAP, with the verdict."""
+    """Draw a measured spectrum against its target and the fitted JONSWAP, with the verdict.
+
+    Parameters
+    ----------
+    calibration : xarray.Dataset
+        The result of a wave calibration run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure()[1][0]
     one, (length, factor) = calibration.isel(channel=0), display_unit("m", units)
     one = one.assign({name: factor**2 * values for name, values in one.items() if "density" in str(name)})

@@ -14,7 +14,20 @@ from .style import COLOURS, LINES, finished, literal, new_figure, shown
 
 
 def plot_static_test(result: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """An inclining or a pull-out: its readings, and the fit through them."""
+    """Draw the readings of an inclining or a pull-out test, and the fit through them.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        The result of such a run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure(height=2.6)[1][0]
     inclined = "gm" in result
     (x, across), (y, up) = (
@@ -46,7 +59,22 @@ def plot_load_curves(results: Mapping[str, xr.Dataset], units: str = "si") -> Fi
 
 
 def plot_swing(result: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """The turning as recorded and fitted; for typed readings, the first quarter turn that they imply."""
+    """Draw a swing test's turning, as recorded and fitted.
+
+    For typed readings, it draws the first quarter turn that they imply.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        The result of a swing run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure(height=2.4)[1][0]
     if "measured" in result:
         (time, across), (measured, up) = shown(result["time"]), shown(result["measured"])
@@ -65,7 +93,20 @@ def plot_swing(result: xr.Dataset, axes: Axes | None = None) -> Figure:
 
 
 def plot_pendulum(result: xr.Dataset, axes: Axes | None = None) -> Figure:
-    """The gyradius against the period, which shows what an error of timing costs."""
+    """Draw a pendulum test's gyradius against its period, which shows what an error of timing costs.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        The result of a pendulum run, from `runs/ID` of a report's `results.nc`.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure(height=2.4)[1][0]
     (periods, across), (radii, up) = shown(result["trial_period"]), shown(result["trial_gyradius"])
     axes.plot(periods, radii, color="black", linewidth=0.8, label="this suspension")

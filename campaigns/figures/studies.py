@@ -20,7 +20,22 @@ def _shown(variable: xr.DataArray, system: str, typed_unit: str | None = None) -
 
 
 def plot_sweep(result: xr.Dataset, *, units: str = "si", axes: Axes | None = None) -> Figure:
-    """The objective against the parameter, in the unit that was typed, with the best value marked."""
+    """Draw a sweep's objective against its parameter, with the best value marked.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `sweep`.
+    units : str, default "si"
+        "si" or "us": the units on the axes. A parameter that was typed with a unit keeps it.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure()[1][0]
     x_label, x_factor = _shown(result["value"], units, result.attrs.get(Attr.TYPED_UNIT))
     y_label, y_factor = _shown(result["objective"], units)
@@ -42,7 +57,22 @@ def plot_sweep(result: xr.Dataset, *, units: str = "si", axes: Axes | None = Non
 
 
 def plot_operability(result: xr.Dataset, *, units: str = "si", axes: Axes | None = None) -> Figure:
-    """Each response over its limit, sea by sea."""
+    """Draw each response over its limit, sea by sea.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `operability`.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure()[1][0]
     places, names = np.arange(result.sizes["sea"]), result_channels(result)
     utilisation, width = result["utilisation"].values, 0.8 / len(names)
@@ -71,7 +101,22 @@ def plot_operability(result: xr.Dataset, *, units: str = "si", axes: Axes | None
 
 
 def plot_wind_heel(result: xr.Dataset, *, units: str = "si", axes: Axes | None = None) -> Figure:
-    """Heel against the wind's speed, or against its moment."""
+    """Draw the heel against the wind's speed, or against its moment.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `wind_heel`.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     axes = axes or new_figure()[1][0]
     cause = result[result["heel"].dims[0]]
     result = result.sortby(cause)

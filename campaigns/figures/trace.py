@@ -103,7 +103,26 @@ def plot_traces(
     faults: Sequence[Notice] = (),
     axes: Axes | None = None,
 ) -> Figure:
-    """One strip a channel, each filling its strip, with its range at the right. Faults are bracketed."""
+    """Draw channels against time, each filling its own strip, with its range at the right.
+
+    Parameters
+    ----------
+    run : xarray.Dataset
+        The record, as `read_run` or `make_run` gives it.
+    channels : list of str
+        The channels to draw, from the top down.
+    window : tuple, optional
+        The start and the end of a span to shade, in s.
+    faults : list of Notice, optional
+        Warnings whose spans are to be bracketed, as `warnings_of` gives them.
+    axes : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that was drawn on.
+    """
     if axes is None:
         figure, place = _blank_sheet(len(channels))
         axes = figure.add_axes(place.bounds)

@@ -33,7 +33,20 @@ _OF_OTHER_RESULTS = (
 
 
 def plot_trial(trial: xr.Dataset, *, units: str = "si") -> Figure:
-    """The whole trial on one sheet: its history and spectrogram, then any RAOs and predictions."""
+    """Draw a sea trial on one sheet: its history and spectrogram, then any RAOs and predictions.
+
+    Parameters
+    ----------
+    trial : xarray.Dataset
+        From `analyse_sea_trial`.
+    units : str, default "si"
+        "si" or "us": the units on the axes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+    """
     history = [*_history(trial, units), _spectrogram(trial, units)]
     others = [*_raos(trial, units), *_predictions(trial, units)]
     rows = len(history) + math.ceil(len(others) / 2)

@@ -20,10 +20,26 @@ _DRIFT_ADVICE = (
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A likely cause. It is `physical` if the theory leaves it out; otherwise it is a set-up error.
+    """A likely cause, as a report gives it.
 
-    `channel` is the first of `channels`, and None for a cause in the wave or in every channel.
-    `run` is None for a cause in every run. An `alternative` fits about as well as the cause before it.
+    Attributes
+    ----------
+    kind : str
+        Such as "sign" or "damping". docs/methods.md lists them.
+    physical : bool
+        Whether it is physics that the theory leaves out, and not a set-up error.
+    channel : str
+        The first of `channels`; None for a cause in the wave or in every channel.
+    text : str
+        What was found, in words.
+    channels : tuple of str
+        The channels that it concerns.
+    run : str
+        The run that it concerns; None for every run.
+    prediction : str
+        The prediction that it was found against, if any.
+    alternative : bool
+        Whether it fits about as well as the cause before it.
     """
 
     kind: str

@@ -49,20 +49,66 @@ def analyse_sea_trial(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    """Cut a trial into windows on UTC, and analyse each. A bad file or window is a warning, not an error.
+    """Cut a sea trial into windows on UTC, and give the sea state and the motions in each.
 
-    files, buoy: files, folders or patterns of the body's instruments, and of a wave buoy nearby.
-    model: its significant motions are predicted in each window's measured sea.
-    channels: those to analyse beside the waves and the heave; by default, all that have a role.
-    roles: what a channel measures, where its name does not say: {"WP1": "wave"}.
-    reading: options of `read_run`, such as {"names": [...]}, for the files that need them.
-    start, end: seconds from the earliest file's start.
-    cutoff: in Hz, above which acceleration is integrated; by default, found in each window.
-    heading: where the waves travel to, in radians from the bow towards port. Otherwise it comes from a
-        compass channel and `waves_from`, a bearing that a directional buoy gives by default.
-    speed: through the water; by default, from a speed channel.
-    sector: the width of the headings whose RAOs are pooled.
-    workers, scheduler: local processes, or the address of a Dask cluster that sees the same paths.
+    A bad file or window is a warning, and does not stop the rest.
+
+    Parameters
+    ----------
+    files : path-like or list of path-like
+        Files, folders or patterns of the body's instruments.
+    window : float or str, default 1800.0
+        The length of a window in s, or a text such as "20 min".
+    buoy : path-like or list of path-like, optional
+        Files, folders or patterns of a wave buoy nearby.
+    model : Model or path-like, optional
+        A model or its file. Its significant motions are predicted in each window's measured sea.
+    channels : str or list of str, optional
+        Those to analyse beside the waves and the heave. By default, all that have a role.
+    roles : dict, optional
+        What a channel measures, where its name does not say, as in `{"WP1": "wave"}`.
+    reading : dict, optional
+        Options of `read_run` for the files that need them, as in `{"rate": 20}`.
+    start, end : float, optional
+        The part to analyse, in s from the earliest file's start. By default, all.
+    cutoff : float, optional
+        The frequency in Hz above which acceleration is integrated. By default it is found in each window.
+    heading : float, optional
+        The direction to which the waves travel, in rad from the bow towards port. By default it comes from a
+        compass channel and `waves_from`.
+    waves_from : float, optional
+        The bearing from which the waves come, in rad clockwise from north. By default, from a directional
+        buoy.
+    speed : float, optional
+        The speed through the water in m/s. By default, from a speed channel.
+    depth : float, optional
+        The water depth in m. By default, that which the files state, or else deep water.
+    sector : float, optional
+        The width in rad of the headings whose RAOs are pooled. By default, 30 degrees.
+    workers : int, default 1
+        The number of processes. With more than one, call this under `if __name__ == "__main__":`.
+    scheduler : str, optional
+        The address of a Dask cluster that sees the same paths, in place of `workers`.
+    progress : callable, optional
+        Is called with the stage's name, the pieces done and their number.
+
+    Returns
+    -------
+    xarray.Dataset
+        In SI and radians; docs/formats.md lists every variable.
+
+        - On `window`: `start` and `end` (s from the attribute `start_time`), `flags`, and where known
+          `direction`, `spread`, `heading` and `speed`.
+        - On `window` and `channel`: `hm0`, `h13` and `hmax` in the channel's `unit`, `tp`, `tm02` and `tz` in
+          s, and `density` on `frequency` (Hz) too.
+        - On `group`, `channel` and `frequency`: `rao_amplitude`, `rao_phase` and `rao_coherence`, for each
+          heading and speed.
+        - With a model: `predicted`, to compare with `hm0`.
+
+    Notes
+    -----
+    Spectra are by the method of Welch (1967). Heave comes from the vertical acceleration, integrated by
+    Fourier transform. docs/methods.md gives the rest.
     """
     if unknown := set(reading or ()) - set(_READING):
         raise InputError(f"reading has no option '{min(unknown)}'. Choose from: {', '.join(_READING)}.")

@@ -28,7 +28,21 @@ _EACH_FORCE = 20.0  # seconds for which a pull-out holds each force
 
 @dataclass(frozen=True)
 class RehearsedRun:
-    """What became of one run. `reason` says why it was skipped, or why it failed."""
+    """What became of one run in a rehearsal.
+
+    Attributes
+    ----------
+    id : str
+        The run's id.
+    status : str
+        "recorded", "kept", "skipped" or "failed".
+    file : Path
+        The run's file.
+    duration : float
+        The length of a new record, in s.
+    reason : str
+        Why it was skipped, or why it failed.
+    """
 
     id: str
     status: Literal["recorded", "kept", "skipped", "failed"]
@@ -40,7 +54,22 @@ class RehearsedRun:
 def rehearse(
     campaign: Campaign | PathLike, *, progress: Callable[[RehearsedRun], None] | None = None
 ) -> tuple[RehearsedRun, ...]:
-    """Simulate every run that has no file yet. A file that exists is kept; a failure stops no other run."""
+    """Record in the virtual tank every run of a campaign that has no file yet.
+
+    A file that exists is kept, and a failure stops no other run. The new files are labelled simulated.
+
+    Parameters
+    ----------
+    campaign : Campaign or path-like
+        The campaign file, or what `load_campaign` gives.
+    progress : callable, optional
+        Is called with each run's outcome, as soon as it is known.
+
+    Returns
+    -------
+    tuple of RehearsedRun
+        One for each run, in the campaign's order.
+    """
     campaign = campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
     tank, results = _Tank(campaign), []
     for run in campaign.runs:

@@ -46,11 +46,43 @@ def read_rao_table(
 ) -> xr.Dataset:
     """Read RAOs from delimited text, a workbook, WAMIT's `.4` file or AQWA's `.LIS`.
 
-    One column is `period [s]`, `frequency [Hz]` or `omega [rad/s]`. Each channel has `NAME amplitude [unit]`
-    and, if it is known, `NAME phase [deg]`. `phase` says whether a positive phase leads or lags the wave.
-    `heading`, in radians, picks the rows of a table that has a `heading` column. `units` gives or replaces
-    the units of columns by name. `body` picks one of a solver's bodies. `length` and `first_column` are a
-    `.4` file's length scale and what its first column holds. The other arguments state what a table cannot.
+    In a table, one column is `period [s]`, `frequency [Hz]` or `omega [rad/s]`. Each channel has
+    `NAME amplitude [unit]` and, if it is known, `NAME phase [deg]`. docs/formats.md gives the other columns.
+
+    Parameters
+    ----------
+    path : path-like
+        The file.
+    heading : float, optional
+        The direction to which the waves travel, in rad. It chooses among a file's headings, if there are
+        several.
+    phase : str, default "lead"
+        Whether a positive phase in the file is a "lead" or a "lag". AQWA's are always read as lags.
+    units : dict, optional
+        Gives or replaces the units of columns, by their names.
+    size : str, optional
+        The scale that the values are at: "model" or "full". Nothing is scaled.
+    scale : float, optional
+        Full scale over model scale: 13 for 1:13.
+    depth : float, optional
+        The water depth in m, which an RAO per wave slope needs. By default, a solver's own, or else deep
+        water.
+    reference_point : list of float, optional
+        The point (x, y, z) in m whose motions these are.
+    sheet : str, optional
+        The sheet of a workbook.
+    length : float, optional
+        The length scale of a `.4` file (WAMIT's ULEN), in m. By default, as the files beside it give it.
+    body : int, default 1
+        Which of a solver's bodies to read, counted from 1.
+    first_column : str, optional
+        What a `.4` file's first column holds: "period", "omega", "frequency", "deep_wavenumber", "wavenumber"
+        or "wavelength". By default, as its header or the files beside it give it.
+
+    Returns
+    -------
+    xarray.Dataset
+        An RAO as `make_rao` gives it: in SI and radians, per unit wave amplitude, with phases that lead.
     """
     if phase not in ("lead", "lag") or size not in ("model", "full", None):
         raise InputError(f"{path}: phase is 'lead' or 'lag', and size is 'model' or 'full'. Correct them.")

@@ -35,12 +35,35 @@ _LEAST_POWER = 1e-3  # of the wave's peak power; a frequency with less drives ne
 def replay(
     rao: xr.Dataset, wave: xr.DataArray, measured: xr.Dataset | None = None, *, down_wave: float = 0.0
 ) -> xr.Dataset:
-    """The response that an RAO predicts for a wave record taken `down_wave` metres past the body.
+    """The motion in time that an RAO predicts for a measured wave record.
 
-    With `measured`, a run on the wave's clock whose channels are named as the RAO's, the result also has
-    those channels, and scores. Slow drift is then taken out of both sides, and `drift` is its measured
-    standard deviation. The scores leave out the ends of the record, where the response depends on waves
-    that were not recorded.
+    Parameters
+    ----------
+    rao : xarray.Dataset
+        An RAO with phases, at the scale of the record.
+    wave : xarray.DataArray
+        The elevation in m, on an even `time` with no gaps, such as `run["wave"]`.
+    measured : xarray.Dataset, optional
+        A run on the same times, with channels named as the RAO's, to score the prediction against. Slow drift
+        is then taken out of both sides.
+    down_wave : float, default 0.0
+        The gauge's distance in m down-wave of the body, negative in front of it.
+
+    Returns
+    -------
+    xarray.Dataset
+        `wave` at the body (m) on `time`, and `predicted` on `channel` and `time`, in each channel's `unit`.
+        `wave_left_out` is the fraction of the wave's variance outside the RAO's periods. With `measured`, it
+        adds:
+
+        - `measured`, and its slow `drift` as a standard deviation. Motion is slow above `drift_period` (s).
+        - `nrmse`, `correlation` and `std_ratio` (predicted over measured), from `scored_from` to `scored_to`
+          (s). The record's ends are left out, since the response there depends on waves that were not
+          recorded.
+
+    Notes
+    -----
+    The wave's Fourier transform is carried to the body by linear theory, and multiplied by the RAO.
     """
     _check(rao, wave, measured)
     rate, elevation = rate_of(wave), wave.values - wave.values.mean()

@@ -53,12 +53,40 @@ def compare(
     tolerances: Tolerances | None = None,
     curve: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Score a prediction on each measured channel that it has, and give a verdict for each band.
+    """Score a predicted RAO against a measured one, with a verdict for each channel and band.
 
-    "heave" and "heave (camera)" are both set against the predicted "heave". Errors are predicted less
-    measured, so a positive `bias` means that theory overstates. A score that the points cannot give is NaN.
-    Where `predicted` holds only the measured frequencies, a finer `curve` of it locates the resonance.
-    A channel that should be at rest, and holds only cross-talk or noise, has the verdict "not scored".
+    Errors are predicted less measured, so a positive `bias` means that theory overstates.
+
+    Parameters
+    ----------
+    measured : xarray.Dataset
+        The test's RAO. Its channels "heave" and "heave (camera)" are both set against the predicted "heave".
+    predicted : xarray.Dataset
+        The theory's RAO, at the same scale. It is interpolated, and never extrapolated.
+    tolerances : Tolerances, optional
+        What counts as agreement. By default, `Tolerances()`.
+    curve : xarray.Dataset, optional
+        A finer prediction that locates the resonance, if `predicted` holds only the measured frequencies.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`. A score that the points cannot give is NaN.
+
+        - `verdict`: "agrees", "disagrees" or "not measured well enough". A channel that should be at rest,
+          and holds only cross-talk or noise, is "not scored".
+        - `bias`, `nrmse`, `uncertainty`: fractions of the measured amplitude. `rmse` is in the channel's
+          `unit`, and `points` counts what was scored.
+        - `phase_bias`, `phase_error`: the mean and the RMS, in rad.
+        - `peak_period_measured`, `peak_period_predicted` (s), the fractions `peak_shift` and
+          `peak_shift_margin`, and the heights' `peak_ratio`.
+        - Also on `frequency`: the complex `measured` and `predicted`, and `point_verdict`.
+        - Also on `band`: `band_name`, `band_low` and `band_high` (Hz), `band_verdict`, and scores such as
+          `band_bias`.
+
+    Notes
+    -----
+    docs/methods.md defines each score and verdict.
     """
     tolerances = tolerances or Tolerances()
     pairs = pair_channels(measured, predicted)

@@ -19,12 +19,26 @@ Fraction = Annotated[float, in_unit("1"), BeforeValidator(_not_bare_percent), Fi
 
 
 class Tolerances(Table):
-    """How far a prediction may lie outside the measurement's 95 % interval and still agree.
+    """How far a prediction may lie outside the measurement's 95 % interval, and still agree.
 
-    A point's amplitude may be off by `amplitude` of itself plus `floor` of the channel's largest.
-    `period` is for natural periods, and `drift` for mean and slow drift, which go with the wave squared.
-    Points below `coherence` are not scored.
-    `bands` lists the periods that divide the bands; left out, they are found from the resonance.
+    A fraction may be a text such as "15 %", and an angle one such as "20 deg".
+
+    Parameters
+    ----------
+    amplitude : float or str, default 0.1
+        The fraction of its own amplitude by which a point may be off.
+    phase : float or str, optional
+        In rad. By default, 15 degrees.
+    period : float or str, default 0.05
+        The fraction by which a natural period may be off.
+    drift : float or str, default 0.2
+        The same for mean and slow drift, which go with the square of the wave.
+    floor : float or str, default 0.02
+        The fraction of the channel's largest amplitude that every point may be off, on top of `amplitude`.
+    coherence : float or str, default 0.6
+        Points with a lower squared coherence are not scored.
+    bands : tuple of float, optional
+        The periods in s that divide the bands. By default they are found from the resonance.
     """
 
     amplitude: Annotated[Fraction, Field(gt=0)] = 0.10

@@ -153,10 +153,36 @@ class DriftResponse:
 def drift_in_sea(
     model: Model, sea: SeaState | xr.Dataset, *, heading: float | None = None, at: PointLike | None = None
 ) -> xr.Dataset:
-    """The `mean` and `low_frequency_std` of each motion and tension, in a sea state or a measured spectrum.
+    """A moored body's mean offset in a sea, and its slow motion about that offset.
 
-    A motion's mean is its offset from where the body is drawn, and a tension's includes the pretension.
-    `at_rest` gives the same without the waves, under the model's wind and current.
+    Parameters
+    ----------
+    model : Model
+        A moored body whose source gives drift: sections, panels or a solver's files.
+    sea : SeaState or xarray.Dataset
+        A sea state, or a wave's measured `spectrum`, at the scale of the model.
+    heading : float, optional
+        The direction to which the waves travel, in rad. By default, that of a sea from the model file, or
+        else 0.
+    at : sequence, optional
+        The point (x, y, z) of the motions, in m or as texts such as "3 ft". By default, the centre of
+        gravity.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, for each motion and tension, in its `unit`:
+
+        - `mean`: a motion's offset from where the body is drawn, or a tension with its pretension.
+        - `at_rest`: the same without waves, under the model's wind and current.
+        - `low_frequency_std`: the standard deviation of the slow part.
+        - For the whole body: `mean_force_x` and `mean_force_y` (N), and `slow_limit` (Hz), below which motion
+          counts as slow.
+
+    Notes
+    -----
+    The slow load comes from a solver's quadratic transfer function, or else from the approximation of Newman
+    (1974). Wave drift damping is left out.
     """
     heading = getattr(sea, "heading", 0.0) if heading is None else heading
     return DriftResponse(build_system(model), sea_of(sea), heading).statistics(at)

@@ -33,9 +33,31 @@ def mean_drift(
     at: PointLike | None = None,
     wave_amplitude: ArrayLike | None = None,
 ) -> xr.Dataset:
-    """`drift` in the channels force_x, force_y and moment_z, per wave amplitude squared.
+    """The mean drift load of regular waves.
 
-    The arguments are as in `predict`. The moment is about the centre of gravity, or about `at`.
+    Parameters
+    ----------
+    model : Model
+        A body whose source gives drift: sections, panels or a solver's files.
+    periods : array_like, optional
+        The waves' own periods in s. By default, a grid that is refined at resonances.
+    heading : float, default 0.0
+        The direction to which the waves travel, in rad from +x towards +y.
+    at : sequence, optional
+        The point (x, y, z) in m that the moment is about. By default, the centre of gravity.
+    wave_amplitude : array_like, optional
+        The amplitude in m for which drag is linearised, as in `predict`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `drift` per wave amplitude squared, on `channel` and `frequency` (Hz). The channels are `force_x` and
+        `force_y` (N/m^2), and `moment_z` (N*m/m^2). What the source does not give is NaN.
+
+    Notes
+    -----
+    Sections follow Maruo (1960). Panels use the momentum of the waves far off (Maruo, 1960; Newman, 1967). A
+    solver's files give their own values.
     """
     return mean_drift_of(build_system(model), periods, heading, at, wave_amplitude)
 

@@ -22,9 +22,22 @@ def periods_of(system: System) -> dict[str, float]:
 
 
 def natural_periods(model: Model) -> dict[str, float]:
-    """The undamped natural periods in seconds, each under the name of the motion that leads its mode.
+    """A model's undamped natural periods.
 
-    A motion that is locked, unstable or not restored has none. `natural_modes` gives the warnings as well.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+
+    Returns
+    -------
+    dict
+        Each period in s, under the name of the motion that leads its mode. A motion that is locked, unstable
+        or not restored has none.
+
+    Notes
+    -----
+    The modes are coupled, and each has the added mass of its own frequency.
     """
     return periods_of(build_system(model))
 

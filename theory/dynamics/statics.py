@@ -73,11 +73,27 @@ def _of_lines(system: System) -> dict[str, Any]:
 
 
 def static_properties(model: Model) -> xr.Dataset:
-    """Displacement, metacentric heights, stiffnesses at the centre of gravity, and the lines' tensions.
+    """A model at rest: its displacement, metacentric heights, stiffnesses and line tensions.
 
-    Each stiffness is for one motion with the others held. `stretch_stiffness` is the part of
-    `mooring_stiffness` that comes from the lines' stretch, without that of their tension.
-    With hanging lines or steady loads all is at the equilibrium, which `mean_surge` to `mean_yaw` give.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Those of these that the model has. With hanging lines or steady loads, all are at the equilibrium.
+
+        - `mass` and `displacement` (kg), `volume` (m^3) and `waterplane_area` (m^2).
+        - `gm_roll` and `gm_pitch` (m), and the heights above the water `centre_of_buoyancy`,
+          `metacentre_roll` and `metacentre_pitch` (m).
+        - On `channel`: `hydrostatic_stiffness`, `mooring_stiffness`, and the latter's part
+          `stretch_stiffness`, in N/m or N*m/rad. Each is at the centre of gravity, for one motion with the
+          others held.
+        - On `line`: `tension` at the fairlead (N). Hanging lines add `horizontal_tension`,
+          `vertical_tension`, `anchor_horizontal` and `anchor_uplift` (N), and `length_on_bed` (m).
+        - `mean_surge` to `mean_yaw` (m, rad): the equilibrium, from where the body is drawn.
     """
     system = build_system(model)
     matrices = {"hydrostatic_stiffness": system.hydrostatic_stiffness}

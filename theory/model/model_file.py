@@ -206,17 +206,39 @@ def _check_distinct(what: str, names: list[str]) -> None:
 
 
 def load_model(path: PathLike) -> Model:
-    """Read and check a model file."""
+    """Read and check a model file, which describes a body, its water and its moorings.
+
+    Parameters
+    ----------
+    path : path-like
+        A TOML file; docs/toml-files.md gives its keys. Paths in it are taken from its own folder.
+
+    Returns
+    -------
+    Model
+        To pass to `predict` and the other functions. Its contents may change between releases.
+    """
     model = load_toml(path, Model)
     model._path, model._warnings = Path(path), encoding_warnings(path)
     return model
 
 
 def with_parameters(model: Model, values: Mapping[str, Any]) -> Model:
-    """A copy with other values, each named by a path such as "members.2.diameter" or "body.cog.z".
+    """A copy of a model with some values changed.
 
-    Entries of a list count from 1, or go by their `name`, or by `*` for all. A value is written as in the
-    file, and None removes the key.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    values : dict
+        A new value for each path, as in `{"members.2.diameter": 3, "body.cog.z": "-40 ft"}`. Entries of a
+        list count from 1, or go by their `name`, or by `*` for all. A value is written as in the file: a
+        number in SI, or a text with its unit. None removes the key.
+
+    Returns
+    -------
+    Model
+        The copy, checked as a file is.
     """
     tables = editable(model)
     for path, value in values.items():

@@ -61,10 +61,43 @@ def predict_speeds(
     forces: bool = False,
     resistance: bool = False,
 ) -> xr.Dataset:
-    """`response` on (channel, speed, heading, frequency), for little more work than one `predict`.
+    """A ship's RAOs at many speeds and headings, for little more work than one `predict`.
 
-    Speeds are in m/s and headings in radians. The other arguments are as in `predict`. `resistance` adds
-    `added_resistance` per wave amplitude squared, which is positive astern.
+    Parameters
+    ----------
+    model : Model
+        A ship from `load_model`, with no members. Added resistance needs its `[[section.stations]]`.
+    periods : array_like, optional
+        The waves' own periods in s. By default, a grid that suits the hull.
+    speeds : array_like
+        In m/s, along +x.
+    headings : array_like
+        The directions to which the waves travel, in rad. Pi is head seas.
+    at : sequence, optional
+        The point (x, y, z) of the motions, in m or as texts such as "3 ft". By default, the centre of
+        gravity.
+    wave_amplitude : array_like, optional
+        The amplitude in m for which drag is linearised, as in `predict`.
+    quantity : str, default "displacement"
+        "displacement", "velocity", "acceleration" or "relative", as in `predict`.
+    forces : bool, default False
+        Whether to add the wave loads on the restrained hull, as in `predict`.
+    resistance : bool, default False
+        Whether to add the added resistance.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `speed`, `heading` and `frequency` (Hz):
+
+        - `response`: complex, per unit wave amplitude, also on `channel`, in its `unit`.
+        - `encounter_frequency`: in Hz, negative where the ship overtakes the waves.
+        - `added_resistance`, if asked for: per wave amplitude squared, in N/m^2, positive astern.
+
+    Notes
+    -----
+    By the strip theory of Salvesen, Tuck and Faltinsen (1970). Added resistance follows Gerritsma and
+    Beukelman (1972).
     """
     system = build_system(model)
     return rao_table(
@@ -201,9 +234,31 @@ def added_resistance(
     heading: float = math.pi,
     wave_amplitude: ArrayLike | None = None,
 ) -> xr.Dataset:
-    """`added_resistance` in N/m^2 along `frequency`, positive astern, beside the RAOs that it comes from.
+    """A ship's mean added resistance in regular waves.
 
-    The arguments are as in `predict`, but the default is head seas.
+    Parameters
+    ----------
+    model : Model
+        A ship from `load_model`, with no members. Added resistance needs its `[[section.stations]]`.
+    periods : array_like, optional
+        The waves' own periods in s. By default, a grid that is refined at resonances.
+    speed : float
+        In m/s, along +x.
+    heading : float, optional
+        The direction to which the waves travel, in rad. By default pi, which is head seas.
+    wave_amplitude : array_like, optional
+        The amplitude in m for which drag is linearised, as in `predict`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The RAOs of `predict`, with `added_resistance` on `frequency`. It is per wave amplitude squared, in
+        N/m^2, and positive astern.
+
+    Notes
+    -----
+    By the radiated energy, as in Gerritsma and Beukelman (1972). Reflection at the bow is left out, so it is
+    too low in short waves.
     """
     system = build_system(model)
     return predict_at_speed(

@@ -49,15 +49,48 @@ def predict(
     forces: bool = False,
     speed: float = 0.0,
 ) -> xr.Dataset:
-    """The model's RAOs, in rising frequency. With no `periods`, on a grid that is refined at resonances.
+    """A model's RAOs, by linear theory in the frequency domain.
 
-    `heading` is in radians. Motions are those of the centre of gravity, or of the point `at`; `quantity` is
-    "displacement", "velocity", "acceleration", or "relative" for heave less the undisturbed surface.
-    Drag is linearised for `wave_amplitude` (one, or one for each period), or for a `sea`.
-    `forces` adds the loads on the fixed body, with moments about the same point.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    periods : array_like, optional
+        The waves' own periods in s. By default, a grid that is refined at resonances.
+    heading : float, default 0.0
+        The direction to which the waves travel, in rad from +x towards +y. For a ship, pi is head seas.
+    at : sequence, optional
+        The point (x, y, z) of the motions, in m or as texts such as "3 ft". By default, the centre of
+        gravity.
+    wave_amplitude : array_like, optional
+        The amplitude in m for which drag is linearised: one, or one for each period. By default, a tenth of
+        the cube root of the displaced volume, with a warning if the body has drag.
+    sea : SeaState or xarray.Dataset, optional
+        A sea state or a measured spectrum for which drag is linearised, in place of `wave_amplitude`.
+    quantity : str, default "displacement"
+        "displacement", "velocity", "acceleration", or "relative" for heave less the undisturbed surface.
+    forces : bool, default False
+        Whether to add the wave loads on the fixed body, with the moments about `at`.
+    speed : float, default 0.0
+        In m/s, along +x. A model of members has no theory for it.
 
-    `speed` is along +x in m/s, so a heading of pi is head seas. Periods stay the waves' own, and the
-    coordinate `encounter_frequency` is added: in Hz, and negative where the ship overtakes the waves.
+    Returns
+    -------
+    xarray.Dataset
+        `response` on `channel` and rising `frequency` (Hz), with `period` (s) beside it. It is complex and
+        per unit wave amplitude. A positive phase leads the wave at the body's origin.
+
+        - The channels are the free motions and the lines' tensions. `unit` gives each one's, such as m/m,
+          rad/m or N/m.
+        - With drag in regular waves, `linearised_amplitude` is in m.
+        - At speed, `encounter_frequency` is in Hz, and negative where the ship overtakes the waves.
+        - The attributes include `heading` (rad), `reference_point` (m) and `water_density` (kg/m^3).
+
+    Notes
+    -----
+    The model file chooses the theory: slender members after Morison et al. (1950), the strips of Salvesen,
+    Tuck and Faltinsen (1970), panels through Capytaine, or a solver's files. Drag is replaced by the linear
+    drag that does equal work.
     """
     system = build_system(model)
     return predict_system(system, periods, heading, at, wave_amplitude, sea, quantity, forces, speed)

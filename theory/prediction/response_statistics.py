@@ -188,14 +188,50 @@ def response_in_sea(
     speed: float = 0.0,
     resistance: bool = False,
 ) -> xr.Dataset:
-    """Response spectra and their statistics, for a model or an RAO, in a sea state or a measured spectrum.
+    """The spectra and the statistics of a body's responses in a sea.
 
-    A model's drag is linearised for this sea; `heading`, `at` and `quantity` are as in `predict`. `wave`
-    names the measured spectrum's channel, `band` limits the integrals in Hz, and the likeliest maximum is
-    the largest of `cycles`. The channel `wave` is the sea itself over the same band.
+    Parameters
+    ----------
+    body : Model or xarray.Dataset
+        A model, whose drag is linearised for this sea. Or an RAO, which has its own heading, point, quantity
+        and speed.
+    sea : SeaState or xarray.Dataset
+        A sea state, or a measured `spectrum`, at the scale of the body.
+    heading : float, optional
+        The direction to which the waves travel, in rad. By default, that of a sea from the model file, or
+        else 0.
+    at : sequence, optional
+        The point (x, y, z) of the motions, in m or as texts such as "3 ft". By default, the centre of
+        gravity.
+    quantity : str, default "displacement"
+        "displacement", "velocity", "acceleration" or "relative", as in `predict`.
+    wave : str, optional
+        The wave's channel, in a measured spectrum with several.
+    band : tuple, optional
+        The lowest and the highest frequency of the integrals, in Hz. By default, 0.4 to 10 times the peak
+        frequency, or all that was measured.
+    cycles : float, optional
+        The number of waves that the likeliest maximum is the largest of. By default, 1000.
+    speed : float, default 0.0
+        In m/s, along +x. Spectra stay on the waves' own frequencies, while `m2`, `m4` and `tz` are those felt
+        on board.
+    resistance : bool, default False
+        Whether to add `mean_added_resistance`, in N.
 
-    At a `speed`, spectra stay on the waves' own frequencies, while m2, m4 and `tz` are those felt on board.
-    `resistance` adds `mean_added_resistance` in N.
+    Returns
+    -------
+    xarray.Dataset
+        On `channel`, in each channel's `unit`. The channel `wave` is the sea itself, over the same band.
+
+        - `significant`, `highest_tenth`, `likeliest_maximum`: double amplitudes, from crest to trough.
+        - `significant_amplitude`, which is half of `significant`, and the standard deviation `rms`.
+        - `tz` (s), and the moments `m0`, `m2` and `m4` (`unit`^2 Hz^n).
+        - `density` (`unit`^2/Hz), also on `frequency` (Hz).
+
+    Notes
+    -----
+    A response's spectrum is the sea's times the squared RAO (St. Denis and Pierson, 1953). Heights follow
+    Rayleigh's law (Longuet-Higgins, 1952).
     """
     if not 1 <= cycles < math.inf:
         raise InputError(f"cycles = {cycles:g}: give the number of waves met, at least 1.")

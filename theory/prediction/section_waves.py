@@ -22,9 +22,28 @@ def reflection_and_transmission(
     fixed: bool = False,
     wave_amplitude: ArrayLike | None = None,
 ) -> xr.Dataset:
-    """The channels `reflection` and `transmission` of a prism in waves towards +y, floating or `fixed`.
+    """The waves that a long body of one section reflects and lets through, in beam seas.
 
-    Each is that wave's elevation, carried back to y = 0, over the incident wave's there.
+    Parameters
+    ----------
+    model : Model
+        A `[section]` with no stations. The waves travel towards +y.
+    periods : array_like, optional
+        The waves' own periods in s. By default, a grid that is refined at resonances.
+    fixed : bool, default False
+        Whether the body is held still.
+    wave_amplitude : array_like, optional
+        The amplitude in m for which drag is linearised, as in `predict`.
+
+    Returns
+    -------
+    xarray.Dataset
+        An RAO with the channels `reflection` and `transmission`, in m/m. Each `response` is that wave's
+        complex elevation, carried back to y = 0, over the incident wave's there.
+
+    Notes
+    -----
+    By two-dimensional potential flow, solved on panels by Green's identity.
     """
     hull = build_system(model).hydrodynamics
     if model.section is None or model.section.stations or not isinstance(hull, StripHull):

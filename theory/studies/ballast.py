@@ -132,9 +132,33 @@ def _case(system: System, table: Ballast) -> xr.Dataset:
 
 
 def active_ballast(model: Model, **keys: Any) -> xr.Dataset:
-    """Load, flow and pump power for each `case` of the model's `[[ballast]]`, or for one given by its keys.
+    """The flow and the power that pumps need to cut one motion in a regular wave.
 
-    The power is that given to the water: pumps are ideal, and pipes have no loss.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`. With no keys, each of its `[[ballast]]` tables is a case.
+    **keys
+        The keys of one `[[ballast]]` table, in place of the file's. It needs `period` (s), `wave_amplitude`
+        (m), `pumps` (points in m), and either `remaining` (a fraction) or `weight`. docs/toml-files.md gives
+        the others.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `case`:
+
+        - `wave_period` (s), `wave_amplitude` (m), and the fraction of the motion that is `remaining`.
+        - Amplitudes: `free_motion` (m) and `control_force` (N), or `free_angle` (rad) and `control_moment`
+          (N*m).
+        - The peak `flow` (m^3/s), and `peak_power`, `mean_power` and `reference_power` (W).
+        - `first_harmonic`, `second_harmonic`, `steady_part`: the parts of the power, over the reference
+          power.
+
+    Notes
+    -----
+    The power is that given to the water. Pumps are ideal, pipes have no loss, and power that flows back is
+    lost.
     """
     model = with_parameters(model, {"ballast": [keys]}) if keys else model
     if not model.ballast:

@@ -102,10 +102,30 @@ def _allowed(limit: Limit, unit: str, source: str) -> float:
 def operability(
     model: Model, *, seas: Seas | None = None, limits: Sequence[Mapping[str, Any]] | None = None
 ) -> xr.Dataset:
-    """Each limited response in each sea, and the fraction of the time for which every limit is kept.
+    """Hold the responses in each sea against their limits, and give the fraction of the time within them.
 
-    `seas` and `limits` stand in for the file's tables. `channel` lists the limits. `operability` is given
-    only if the seas have a `share`.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    seas : list, optional
+        In place of the file's `[[seas]]`. Each is a `SeaState`, or a dict of that table's keys, such as `hs`
+        (m), `tp` (s), `heading` (rad) and `share`.
+    limits : list of dict, optional
+        In place of the file's `[[limits]]`, each with that table's keys, as in
+        `{"channel": "pitch", "value": "5 deg"}`. A limit is on the significant double amplitude, unless it
+        names another `statistic`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `channel` lists the limits.
+
+        - On `channel` and `sea`: the response's `value` in the channel's `unit`, and `utilisation`, which is
+          that over the `limit`.
+        - On `sea`: `hs` (m), `tp` (s), and `within_limits` (1 or 0).
+        - If the seas have a `share`: `operability`, the fraction of the time within all limits, and
+          `limit_operability` for each.
     """
     model = _with_seas(model if limits is None else with_parameters(model, {"limits": list(limits)}), seas)
     if not model.limits:

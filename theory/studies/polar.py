@@ -36,9 +36,36 @@ def speed_polar(
     quantity: str = "displacement",
     resistance: bool = False,
 ) -> xr.Dataset:
-    """The statistics of `response_in_sea` on (channel, speed, heading). The default is every 15 deg.
+    """A ship's responses in one sea, over its speeds and headings.
 
-    `unreliable` is 1 where the Froude number is high, or the encounter frequency is near zero.
+    Parameters
+    ----------
+    model : Model
+        A ship from `load_model`, with no members. Added resistance needs its `[[section.stations]]`.
+    sea : SeaState or xarray.Dataset
+        A sea state, or a wave's measured `spectrum`, at the scale of the model.
+    speeds : array_like
+        In m/s, along +x.
+    headings : array_like, optional
+        The directions to which the waves travel, in rad. Pi is head seas. By default, every 15 degrees.
+    at : sequence, optional
+        The point (x, y, z) of the motions, in m or as texts such as "3 ft". By default, the centre of
+        gravity.
+    quantity : str, default "displacement"
+        "displacement", "velocity", "acceleration" or "relative", as in `predict`.
+    resistance : bool, default False
+        Whether to add `mean_added_resistance`, in N.
+
+    Returns
+    -------
+    xarray.Dataset
+        `rms`, `significant`, `highest_tenth`, `likeliest_maximum` and `tz`, as `response_in_sea` gives them,
+        on `channel`, `speed` and `heading`. `unreliable` is 1 where the Froude number is high, or the
+        encounter frequency is near zero.
+
+    Notes
+    -----
+    The theory is that of `predict_speeds`.
     """
     system, waves = build_system(model), sea_of(sea)
     speeds = checked_speeds(system, speeds)

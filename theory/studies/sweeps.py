@@ -161,9 +161,27 @@ def run_sweep(model: Model, table: Sweep) -> xr.Dataset:
 
 
 def sweep(model: Model, name: str | None = None, **keys: Any) -> xr.Dataset:
-    """Run the model file's sweep of this name, or one that is given by the keys of a `[[sweeps]]` table.
+    """Vary one parameter of a model, and find the value at which a response is best.
 
-    For example `sweep(model, parameter="members.2.diameter", values=[2, 3, 4], channel="heave", period=9)`.
+    For example, `sweep(model, parameter="members.2.diameter", values=[2, 3, 4], channel="heave", period=9)`.
+
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    name : str, optional
+        One of the file's `[[sweeps]]`. By default, its only one.
+    **keys
+        The keys of a `[[sweeps]]` table, in place of the file's. `parameter` is a path as in
+        `with_parameters`, with `values` or with `start`, `stop` and `count`. The objective is a
+        `natural_period`, or a `channel` at a `period` (s) or in a `sea`. `goal` is "least" or "most".
+        docs/toml-files.md gives the others.
+
+    Returns
+    -------
+    xarray.Dataset
+        `objective` on `value`, with `best_value` and `best_objective`. They are in SI, and each has its
+        `units`. The best is the best of the values tried. An unstable body has NaN.
     """
     if keys:
         return run_sweep(model, with_parameters(model, {"sweeps": [{"name": name, **keys}]}).sweeps[0])

@@ -67,9 +67,23 @@ def _linear_motions(system: System, loads: Floats, restored: list[int]) -> Float
 
 
 def wind_heel(model: Model, **keys: Any) -> xr.Dataset:
-    """`heel` and `offset` for each wind of the model's `[wind]`, or of a table given by these keys.
+    """A body's heel and offset in a steady wind, for small angles.
 
     A moored body is held by its moorings. A free one drifts, held at the centre of its wet side.
+
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`. With no keys, its `[wind]` is used.
+    **keys
+        The keys of a `[wind]` table, in place of the file's: `speeds` (m/s) with `areas` or a
+        `moment_coefficient`, or else the heeling `moments` (N*m). docs/toml-files.md gives the others.
+
+    Returns
+    -------
+    xarray.Dataset
+        `heel` (rad) and `moment` (N*m), on `wind_speed` (m/s) or on `moment`. Where they apply, it adds the
+        wind's `force` (N), the `offset` of the centre of gravity (m), and the largest `tension` (N).
     """
     model = with_parameters(model, {"wind": keys}) if keys else model
     if (wind := model.wind) is None:

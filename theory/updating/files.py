@@ -23,9 +23,23 @@ from ..model.parameters import editable
 
 
 def write_model(model: Model, path: PathLike, *, comment: str = "", overwrite: bool = False) -> Path:
-    """Write a changed model as a copy of the file that it was loaded from, with its comments and units.
+    """Write a changed model as a copy of the file that it came from, with its comments and units.
 
-    Changed values are written in SI. Paths are made to hold from the new place.
+    Parameters
+    ----------
+    model : Model
+        From `with_parameters`, or the `model` of an update. Changed values are written in SI.
+    path : path-like
+        The file to write, which is never the model's own. Paths in it are made to hold from there.
+    comment : str, optional
+        Text for the head of the file.
+    overwrite : bool, default False
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        The file.
     """
     source, path = Path(model.source), Path(path)
     if not source.is_file():
@@ -107,7 +121,26 @@ def damping_matrices(model: Model) -> DampingMatrices:
 
 
 def write_damping(model: Model, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write the damping matrices as CSV: a row for each load, and a column for each motion."""
+    """Write the damping that a potential-flow solver lacks, as CSV.
+
+    The file holds three 6 x 6 matrices in SI: linear and quadratic damping about the centre of gravity, and
+    linear damping about the origin. Each has a row for each load and a column for each motion. Wave damping
+    is left out.
+
+    Parameters
+    ----------
+    model : Model
+        The body, usually the `model` of an update.
+    path : path-like
+        The file to write.
+    overwrite : bool, default False
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     with (
         writing(path, overwrite=overwrite) as partial,
         partial.open("w", newline="", encoding="utf-8") as file,

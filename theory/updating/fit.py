@@ -51,12 +51,31 @@ def fit_parameters(
     *,
     tolerances: Tolerances | None = None,
 ) -> Update:
-    """The model with these parameters fitted to measured RAOs at its own scale, each with a 95 % interval.
+    """Fit chosen parameters of a model to measured RAOs.
 
-    A name is a path as in `with_parameters`, or "drag", "end_drag", or "damping", "added_mass" or "stiffness"
-    with a motion, as in "damping.heave". Each RAO is predicted at its own heading, point and wave height.
-    The intervals come from the scatter about the fit; an error that all points share is not in them.
-    Points below the coherence of `tolerances` are left out.
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    names : list of str
+        The parameters. Each is a path as in `with_parameters`, "drag" or "end_drag". Or it is "damping",
+        "added_mass" or "stiffness" with a motion, as in "damping.heave". That fits a fraction of critical
+        damping, or a factor on the other two.
+    measured : xarray.Dataset or list of xarray.Dataset
+        One or more RAOs, at the scale of the model. Each is predicted at its own heading, point and wave
+        height.
+    tolerances : Tolerances, optional
+        Points below its `coherence` are left out. By default, `Tolerances()`.
+
+    Returns
+    -------
+    Update
+        The fitted `model`, and `estimates` with their 95 % intervals.
+
+    Notes
+    -----
+    By least squares on the complex RAOs, or on amplitudes where there is no phase. The intervals come from
+    the scatter about the fit, so an error that all points have in common is not in them.
     """
     paths = list(
         dict.fromkeys(

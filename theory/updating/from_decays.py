@@ -26,10 +26,21 @@ _NEGLIGIBLE_ZETA = 1e-4  # of critical; too little for a decay to show
 
 @dataclass(frozen=True, kw_only=True)
 class MeasuredDecay:
-    """One decay, in SI at the scale of the model file. What was not measured is None.
+    """What one decay test measured, at the scale of the model file.
 
-    `period` is the undamped one. With `quadratic`, `zeta` is the linear part; without, it is the whole.
-    `amplitude` is the first swing.
+    Parameters
+    ----------
+    dof : str
+        The motion, from "surge" to "yaw".
+    zeta : float
+        The fraction of critical damping. With `quadratic` it is the linear part, a `Decay`'s `zeta_linear`.
+        Without, it is the whole.
+    period : float, optional
+        The undamped period in s, a `Decay`'s `natural_period`. By default the model keeps its own.
+    quadratic : float, optional
+        The quadratic damping in 1/m or 1/rad, as a `Decay` gives it.
+    amplitude : float, optional
+        The first swing, in m or rad. It tells how much of the damping the model's own drag gives.
     """
 
     dof: str
@@ -41,7 +52,19 @@ class MeasuredDecay:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One value before and after an update, in SI, with its 95 % interval where it was fitted."""
+    """One value before and after an update.
+
+    Attributes
+    ----------
+    name : str
+        What it is, or the parameter's path.
+    before, value : float
+        The old and the new value, in SI.
+    unit : str
+        Their unit; None for a fitted parameter, which is in the SI unit of its key.
+    low, high : float
+        The 95 % interval, if the value was fitted.
+    """
 
     name: str
     before: float | None
@@ -53,7 +76,19 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Update:
-    """The updated model. `parameters` are the changes, as `with_parameters` takes them."""
+    """A model that was changed to meet a test.
+
+    Attributes
+    ----------
+    model : Model
+        The updated model, for `predict` or `write_model`.
+    parameters : dict
+        The changes, as `with_parameters` takes them.
+    estimates : tuple of Estimate
+        Each value before and after.
+    warnings : tuple of Notice
+        What casts doubt on the update.
+    """
 
     model: Model
     parameters: dict[str, Any]
@@ -62,8 +97,22 @@ class Update:
 
 
 def update_from_decays(model: Model, decays: Iterable[MeasuredDecay]) -> Update:
-    """The model with the measured natural periods and damping. Repeats of one motion are averaged.
+    """Give a model the natural periods and the damping that decay tests measured.
 
+    Parameters
+    ----------
+    model : Model
+        The body, from `load_model`.
+    decays : list of MeasuredDecay
+        The measurements, at the scale of the model file. Repeats of one motion are averaged.
+
+    Returns
+    -------
+    Update
+        The new `model`, with each motion's period and damping before and after.
+
+    Notes
+    -----
     Wave damping and drag stay, and `[damping]` supplies only what they lack of the measurement. A period is
     met by added mass, or by stiffness where the moorings set it or no added mass could.
     """
