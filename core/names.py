@@ -4,12 +4,14 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .errors import InputError
 
 _MOST_NAMES_LISTED = 40
 
 
+@lru_cache(maxsize=65536)  # each id of a campaign is matched against every earlier one
 def fold(name: str) -> str:
     """The name without letter case or accents, and with one underscore for each run of separators."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))

@@ -29,8 +29,6 @@ def check_programme(programme: Programme, system: System) -> None:
         raise InputError('the wave has no height. Add one, as in wave = { period = 2, height = "0.1 m" }.')
     if forced and (forced.amplitude is None or forced.period is None):
         raise InputError("the forced motion needs its amplitude and its period. Add them to `forced`.")
-    if programme.speed and wave:
-        raise InputError("the virtual tank tows in calm water only. Remove the wave or the speed.")
     for dof in programme.release:
         if DOFS.index(dof) not in system.free:
             raise InputError(f"{dof} is locked in the model, so it cannot be released. Unlock it.")

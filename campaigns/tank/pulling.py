@@ -24,15 +24,19 @@ class PullSteps:
 class Pulling:
     """Gives the run block by block, as `Simulation` does. `loads` (forces, 6) share the `duration`."""
 
-    drifts = False
+    drifts, parts = False, 0
 
     def __init__(self, system: System, loads: Floats, duration: float, gauges: int) -> None:
-        moved = [system.under(load) for load in loads]
-        self._levels = np.array(
-            [[*one.offset - system.offset, *(line.tension for line in one.lines)] for one in moved]
-        )
+        self._system, self._loads = system, loads
         self._size, self._gauges, self._next = len(system.names), gauges, 0
         self.step = duration / len(loads) / _STEPS_A_FORCE
+
+    def start(self) -> None:
+        """Find each equilibrium."""
+        moved = [self._system.under(load) for load in self._loads]
+        self._levels = np.array(
+            [[*one.offset - self._system.offset, *(line.tension for line in one.lines)] for one in moved]
+        )
 
     def advance(self, most: int) -> SimulatedMotion:
         """The next steps."""

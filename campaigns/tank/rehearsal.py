@@ -18,6 +18,7 @@ from ..config.campaign import Campaign, load_campaign
 from ..config.run_keys import DRY_AND_STATIC
 from ..config.run_list import Run
 from .balances import bridges_of
+from .effort import MOST_RUNS, Effort, TooMuchError, check_total
 from .pulling import PullSteps
 from .source import VirtualSource, duration_for
 from .truth import Truth, load_truth
@@ -57,6 +58,7 @@ def rehearse(
     """Record in the virtual tank every run of a campaign that has no file yet.
 
     A file that exists is kept, and a failure stops no other run. The new files are labelled simulated.
+    Runs that are past the virtual tank's limits are an InputError, before any run is made.
 
     Parameters
     ----------
@@ -107,9 +109,39 @@ class _Tank:
     def __init__(self, campaign: Campaign) -> None:
         self._campaign = campaign
         self._truths: dict[str, Truth] = {}
-        if any(not _why_not(run) and run.file and not run.file.exists() for run in campaign.runs):
+        if wanted := [
+            one for one in campaign.runs if not _why_not(one) and one.file and not one.file.exists()
+        ]:
             self._setup = load_setup(campaign.setup_path)
             self._table = _virtual_table(campaign, self._setup)
+            self._check_effort(wanted)
+
+    def _check_effort(self, runs: list[Run]) -> None:
+        path, efforts = self._campaign.path, list[Effort]()
+        if len(runs) > MOST_RUNS:
+            raise InputError(
+                f"{path}: has {len(runs):,} runs to simulate, and the virtual tank's limit is {MOST_RUNS:,}. "
+                "Set use = false on some."
+            )
+        for run in runs:
+            truth = self._truth(run.configuration)
+            try:
+                efforts.append(self._source_of(run, truth)[0].plan())
+                check_total(efforts)
+            except TooMuchError as error:
+                raise InputError(f"{path}, run {run.id}: {error} No run was made.") from None
+            except TanktestError:
+                continue  # it fails again in its turn, and stops no other run
+
+    def _source_of(self, run: Run, truth: Truth) -> tuple[VirtualSource, Setup, float]:
+        pull, setup = _pull_of(run), self._setup_of(run.programme)
+        duration = run.duration or (
+            _EACH_FORCE * len(pull.forces) if pull else self._usual_duration(run, truth)
+        )
+        source = VirtualSource(
+            setup, truth, run.programme, duration=duration, seed=self._table.seed, name=run.id, pull=pull
+        )
+        return source, setup, duration
 
     def rehearse(self, run: Run) -> RehearsedRun:
         if run.file is not None and run.file.exists():
@@ -118,14 +150,7 @@ class _Tank:
             return RehearsedRun(run.id, "skipped", run.file, reason=reason)
         truth = self._truth(run.configuration)
         try:
-            pull = _pull_of(run)
-            duration = run.duration or (
-                _EACH_FORCE * len(pull.forces) if pull else self._usual_duration(run, truth)
-            )
-            setup = self._setup_of(run.programme)
-            source = VirtualSource(
-                setup, truth, run.programme, duration=duration, seed=self._table.seed, name=run.id, pull=pull
-            )
+            source, setup, duration = self._source_of(run, truth)
             record(setup, run.file, duration=duration, source=source, attrs=run.attributes(), notes=run.notes)
         except TanktestError as error:
             return RehearsedRun(run.id, "failed", run.file, reason=str(error))
@@ -156,7 +181,7 @@ class _Tank:
         channels = {
             name: channel.model_copy(update={"stream": MAIN_STREAM})
             for name, channel in self._setup.channels.items()
-            if (programme.is_captive if name in bridges else _is_in_use(channel.role, programme))
+            if (_is_on_balance(programme) if name in bridges else _is_in_use(channel.role, programme))
         }
         if not channels:
             raise InputError(f"{self._setup.where}: has no sensor for this run. Add one, with its role.")
@@ -165,16 +190,20 @@ class _Tank:
         if rate is None:
             raise InputError(f"{self._setup.where}: has no rate. Add rate = 100 above the first table.")
         return self._setup.model_copy(
-            update=changes | {"rate": rate, "balances": balances if programme.is_captive else ()}
+            update=changes | {"rate": rate, "balances": balances if _is_on_balance(programme) else ()}
         )
+
+
+def _is_on_balance(programme: Programme) -> bool:
+    return programme.is_captive or programme.is_under_way
 
 
 def _is_in_use(role: str | None, programme: Programme) -> bool:
     if role in _IN_THE_WATER:
         return bool(programme.wave) or not (programme.release or programme.forced or programme.speed)
     if role in LOADS:
-        return programme.is_captive
-    if role == "speed":
+        return _is_on_balance(programme)
+    if role in ("speed", "travel"):
         return programme.speed is not None
     if role in (None, "other", "relative_wave"):
         return programme.body != "absent"

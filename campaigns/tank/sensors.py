@@ -18,7 +18,7 @@ _AXES = "xyz"
 
 
 class VirtualSensors:
-    """Makes readings, and lists in `places` where they need the surface.
+    """Makes readings, and lists in `places` where they need the surface, and which are `in_tank`.
 
     The body's lengths are `factor` times those of the sensors' positions.
     """
@@ -26,6 +26,7 @@ class VirtualSensors:
     def __init__(self, system: System, heading: float, factor: float) -> None:
         self._system, self._heading, self._factor = system, heading, factor
         self.places: list[tuple[float, float]] = []
+        self.in_tank: list[bool] = []
 
     def reading(self, name: str, sensor: Sensor) -> tuple[Reading, str] | None:
         """What a sensor reads, and in which SI unit; None if the tank has nothing for it."""
@@ -51,21 +52,26 @@ class VirtualSensors:
             return _balance(np.subtract(system.cog, point), index), LOAD_UNITS[index]
         if role == "tension":
             return self._tension(name), "N"
+        if role == "travel":
+            return lambda motion: _of_carriage(motion)[:, 0], "m"
         if role == "speed":
-            return lambda motion: motion.velocity[:, 0], "m/s"
+            return lambda motion: _of_carriage(motion)[:, 1], "m/s"
         if hinged := matches(name, [one for one in system.names if one.endswith("_swing")]):
             return lambda motion: motion.position[:, system.names.index(hinged[0])], "rad"
         return None
 
     def _gauge(self, sensor: Sensor) -> Reading:
         if sensor.down_wave is None and sensor.position is not None:
-            return self._surface_at(sensor.position[0] * self._factor, sensor.position[1] * self._factor)
-        distance = (sensor.down_wave or 0.0) * self._factor
-        return self._surface_at(distance * math.cos(self._heading), distance * math.sin(self._heading))
+            x, y = sensor.position[:2]
+        else:
+            x, y = ((sensor.down_wave or 0.0) * part(self._heading) for part in (math.cos, math.sin))
+        in_tank = sensor.mount == "tank" or sensor.role == "wavemaker"
+        return self._surface_at(x * self._factor, y * self._factor, in_tank=in_tank)
 
-    def _surface_at(self, x: float, y: float) -> Reading:
+    def _surface_at(self, x: float, y: float, *, in_tank: bool = False) -> Reading:
         column = len(self.places)
         self.places.append((x, y))
+        self.in_tank.append(in_tank)
         return lambda motion: motion.elevation[:, column]
 
     def _tension(self, name: str) -> Reading:
@@ -78,6 +84,13 @@ class VirtualSensors:
                 f"Call the channel tension_LINE. {suggestion(wanted, lines)}"
             )
         return lambda motion: motion.tension[:, lines[found[0]]]
+
+
+def _of_carriage(motion: SimulatedMotion) -> Floats:
+    """Columns of travel and speed. Members that are towed through calm water have them as their surge."""
+    if motion.carriage is not None:
+        return motion.carriage
+    return np.column_stack([motion.position[:, 0], motion.velocity[:, 0]])
 
 
 def _accelerometer(shape: Floats, axis: int) -> Reading:

@@ -10,7 +10,7 @@ from scipy.fft import next_fast_len
 from ...core.arrays import Complexes, Floats
 from ...core.conventions import DOFS
 from ...core.errors import InputError
-from ...core.programme import Programme, RegularWave
+from ...core.programme import Programme
 from ...core.seas import SeaState
 from ...core.waves import wavenumber
 from ...theory.dynamics.motion_solver import Equations
@@ -18,12 +18,14 @@ from ...theory.dynamics.system import System
 from ...theory.prediction.raos import solve_in_sea
 from ...theory.prediction.sea_spectra import sea_of
 from .drifting import drift_loads
+from .effort import TooMuchError
 from .integration import Stepper
 from .plan import equations_of, moving_coordinates
-from .timing import Timing, sea_repeat
-from .wavemaker import WaveTrain, irregular_train, regular_train
+from .timing import Timing
+from .wavemaker import train_of
 
-_STEPS_A_PERIOD = 48  # of the run's own period
+STEPS_A_PERIOD = 48  # of the run's own period
+STEPS_A_RIPPLE = 8  # of the shortest wave
 _STEPS_A_MODE = 14  # of the quickest mode, which is seldom stirred but must stay stable under drag
 _DRAG_A_STEP = 0.2  # the fraction of a velocity that drag may take away in one step
 _LARGEST_TABLE = 400_000_000  # values; 1.6 GB in single precision
@@ -40,6 +42,7 @@ class SimulatedMotion:
     load: Floats
     elevation: Floats  # a column for each place asked for
     tension: Floats  # a column for each line
+    carriage: Floats | None = None  # its travel and speed, where `position` is relative to it
 
 
 class Simulation:
@@ -65,18 +68,29 @@ class Simulation:
         self._sea_drag = None
         if isinstance(programme.wave, SeaState) and self._moving and system.members is None:
             self._sea_drag = solve_in_sea(system, sea_of(programme.wave), programme.heading)[0].linear_drag
-        train = _train_of(programme, period, duration, seed)
-        components = train.components_of(self._transfer)
-        longest = self._longest_step(period, components[:, len(self._places) + len(system.names) :])
-        steps = next_fast_len(max(math.ceil(train.repeat / longest), 8 * int(train.harmonics[-1])), real=True)
-        if steps * components.shape[1] > _LARGEST_TABLE:
-            raise InputError(
-                f"{system.drag.coefficients.size} drag elements over {steps} steps are too many to simulate. "
-                "Shorten the run, or give drag only to the members that matter."
+        self._train = train = train_of(programme, period, duration, seed)
+        self.parts = self._equations.coefficients.size
+        fewest = STEPS_A_RIPPLE * int(train.harmonics[-1])
+        self._check_table(fewest)
+        self._components = train.components_of(self._transfer)
+        longest = self._longest_step(period, self._components[:, len(self._places) + len(system.names) :])
+        self._check_table(train.repeat / longest)
+        self._steps = next_fast_len(max(math.ceil(train.repeat / longest), fewest), real=True)
+        self.step = train.repeat / self._steps
+
+    def _check_table(self, steps: float) -> None:
+        if steps * (len(self._places) + len(self._offsets) + 2 * self.parts) > _LARGEST_TABLE:
+            raise TooMuchError(
+                f"its waves take {steps:,.0f} steps at {self.parts:,} drag elements, and the virtual tank "
+                f"holds at most {_LARGEST_TABLE:,} values. Shorten the run, check the model's stiffness, or "
+                "give drag only to the members that matter."
             )
-        self.step = train.repeat / steps
-        self._waves = train.one_repeat(components, steps)
-        drift = drift_loads(system, programme, train, steps)
+
+    def start(self) -> None:
+        """Make the table of the waves."""
+        self._waves = self._train.one_repeat(self._components, self._steps)
+        del self._components
+        drift = drift_loads(self._system, self._programme, self._train, self._steps)
         self.drifts = drift is not None
         if drift is not None:
             self._waves[:, len(self._places) : len(self._places) + len(DOFS)] += drift
@@ -125,7 +139,7 @@ class Simulation:
         rate = self._free.drag_rate(np.hypot(speeds[::2], speeds[1::2]))
         if self._programme.forced:
             period = min(period, self._programme.forced.period or period)
-        return 1 / max(_STEPS_A_PERIOD / period, _STEPS_A_MODE * quickest / (2 * np.pi), rate / _DRAG_A_STEP)
+        return 1 / max(STEPS_A_PERIOD / period, _STEPS_A_MODE * quickest / (2 * np.pi), rate / _DRAG_A_STEP)
 
     def _driven(self, time: Floats, *, is_held: bool = False) -> tuple[Floats, Floats, Floats]:
         """The positions, velocities and accelerations that the rig imposes."""
@@ -174,16 +188,11 @@ class Simulation:
         if self._stepper and not is_held:
             acceleration[:, moving] = load[:, moving] @ np.linalg.inv(self._free.mass).T
             load -= acceleration[:, moving] @ self._equations.mass[:, moving].T
-        lines = self._system.lines
-        slopes = np.reshape([line.tension_per_motion for line in lines], (-1, len(DOFS)))
-        tension = [line.tension for line in lines] + position[:, : len(DOFS)] @ slopes.T
+        tension = line_tensions(self._system, position)
         return SimulatedMotion(position, velocity, acceleration, load, elevation[now], tension)
 
 
-def _train_of(programme: Programme, period: float, duration: float | None, seed: int) -> WaveTrain:
-    wave = programme.wave
-    if isinstance(wave, SeaState):
-        return irregular_train(wave, programme.heading, sea_repeat(wave.peak_period, duration), seed)
-    if isinstance(wave, RegularWave):
-        return regular_train(wave.period, (wave.height or 0.0) / 2, programme.heading)
-    return regular_train(period, 0.0, programme.heading)
+def line_tensions(system: System, position: Floats) -> Floats:
+    """A column for each line, which is linear about the body's rest."""
+    slopes = np.reshape([line.tension_per_motion for line in system.lines], (-1, len(DOFS)))
+    return np.asarray([line.tension for line in system.lines] + position[:, : len(DOFS)] @ slopes.T)

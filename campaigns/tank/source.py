@@ -19,7 +19,10 @@ from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode
 from ...core.programme import Programme, scale_programme
 from ...core.sensors import Sensor
+from ...theory.dynamics.system import System
 from .balances import Bridge, bridges_of
+from .carriage import Carriage, check_towing, is_on_carriage, towing_duration
+from .effort import Effort, checked_samples, checked_steps
 from .plan import check_programme, equations_of, moving_coordinates, time_scale, usual_duration
 from .pulling import Pulling, PullSteps
 from .sampling import Sampler
@@ -64,7 +67,7 @@ class VirtualSource:
         self._truth, self._duration, self._real_time, self._seed = truth, duration, real_time, seed
         self._rate, self._channels = setup.rate or 1.0, setup.channels_of(MAIN_STREAM)
         self._programme, self._time_factor = scale_programme(programme, truth.factor), math.sqrt(truth.factor)
-        check_programme(self._programme, truth.system)
+        _check(self._programme, truth.system)
         self._instruments = VirtualSensors(truth.system, programme.heading, truth.factor)
         bridges = bridges_of(setup.balances, self._channels)
         self._wiring = [self._wire(name, bridges.get(name)) for name in self._channels]
@@ -96,20 +99,33 @@ class VirtualSource:
             if found
         ]
 
-    def _new_simulation(self) -> Simulation | Pulling:
+    def _new_simulation(self) -> Simulation | Pulling | Carriage:
         truth, programme, places = self._truth, self._programme, self._instruments.places
         system, duration = truth.system, self._duration and self._duration * self._time_factor
         if self._pull and duration:
             point = system.cog if self._pull.at is None else np.multiply(self._pull.at, truth.factor)
             forces = self._pull.forces * froude_factor("N", truth.factor, truth.density_ratio)
             return Pulling(system, forces @ system.motion_at(point)[:3, :6], duration, len(places))
+        if is_on_carriage(programme, system):
+            in_tank = self._instruments.in_tank
+            return Carriage(
+                system, programme, places, in_tank, duration=duration, factor=truth.factor, seed=self._seed
+            )
         period = time_scale(programme, truth.periods)
         return Simulation(system, programme, places, period=period, duration=duration, seed=self._seed)
+
+    def plan(self) -> Effort:
+        """What the run will take, if that is within the limits. One in real time is paced by the clock."""
+        duration = 0.0 if self._real_time else self._duration or 0.0
+        samples = checked_samples(duration, self._rate, len(self._raw))
+        self._simulation = simulation = self._new_simulation()
+        return Effort(samples, checked_steps(duration, simulation.step / self._time_factor, simulation.parts))
 
     def open(self) -> Stream:
         """Prepare the waves, and start the clock."""
         truth, programme = self._truth, self._programme
-        self._simulation = self._new_simulation()
+        self.plan()
+        self._simulation.start()
         self._sampler = Sampler(self._next_steps, self._simulation.step / self._time_factor)
         self._opened = time.perf_counter()
         cause = "the virtual tank has nothing for this channel, so it holds only noise. Give it a role."
@@ -125,6 +141,7 @@ class VirtualSource:
             attributes=truth.attributes | {Attr.HEADING: programme.heading, "simulation_seed": self._seed},
             warnings=(
                 *(one for one in truth.system.warnings if one.code not in _OF_THE_THEORY),
+                *(self._simulation.warnings() if isinstance(self._simulation, Carriage) else ()),
                 *(Notice(WarningCode.NOT_SIMULATED, cause, name) for name in idle),
                 *(
                     Notice(WarningCode.SIMULATED_DRIFT, own, name)
@@ -191,9 +208,17 @@ def virtual_source(
     return VirtualSource(setup, truth, programme or table, duration=duration, real_time=real_time, seed=seed)
 
 
+def _check(programme: Programme, system: System) -> None:
+    check_programme(programme, system)
+    if programme.is_under_way:
+        check_towing(programme, system)
+
+
 def duration_for(truth: Truth, programme: Programme) -> float:
     """Seconds at the data's size that a run needs, where the user gives none."""
     scaled, system = scale_programme(programme, truth.factor), truth.system
-    check_programme(scaled, system)
+    _check(scaled, system)
+    if is_on_carriage(scaled, system):
+        return towing_duration(scaled, system) / math.sqrt(truth.factor)
     moving = equations_of(system, scaled).only(moving_coordinates(scaled, system))
     return usual_duration(scaled, time_scale(scaled, truth.periods), moving) / math.sqrt(truth.factor)

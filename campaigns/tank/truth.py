@@ -29,8 +29,8 @@ def load_truth(table: VirtualTable, configuration: str = "", density: float | No
     body = table.configurations[named[0]] if named else VirtualBody()
     path = body.model or table.model
     model = load_model(path)
-    if not model.members:
-        raise InputError(f"{path}: the virtual tank needs a model with [[members]]. Name one that has them.")
+    if not (model.members or model.section):
+        raise InputError(f"{path}: the virtual tank needs a model with [[members]] or a [section]. Name one.")
     factor = table.scale / (model.scale or 1.0)
     changes = ({} if body.model else table.parameters) | body.parameters
     if table.depth:

@@ -7,7 +7,9 @@ import numpy as np
 from scipy import fft
 
 from ...core.arrays import Complexes, Floats, Integers
+from ...core.programme import Programme, RegularWave
 from ...core.seas import SeaState, spread_directions
+from .timing import sea_repeat
 
 SEA_BAND = (0.4, 4.0)  # times the peak frequency; it holds over 99 % of each standard spectrum's energy
 _GOLDEN = (5**0.5 - 1) / 2
@@ -64,3 +66,13 @@ def irregular_train(sea: SeaState, heading: float, repeat: float, seed: int) -> 
     offsets, fractions = spread_directions(sea.spreading)
     dealt = np.searchsorted(np.cumsum(fractions)[:-1], (harmonics * _GOLDEN) % 1)
     return WaveTrain(repeat, harmonics, amplitudes, heading + offsets[dealt])
+
+
+def train_of(programme: Programme, period: float, duration: float | None, seed: int) -> WaveTrain:
+    """The waves of a run that is paced by this period. In calm water they have no height."""
+    wave = programme.wave
+    if isinstance(wave, SeaState):
+        return irregular_train(wave, programme.heading, sea_repeat(wave.peak_period, duration), seed)
+    if isinstance(wave, RegularWave):
+        return regular_train(wave.period, (wave.height or 0.0) / 2, programme.heading)
+    return regular_train(period, 0.0, programme.heading)

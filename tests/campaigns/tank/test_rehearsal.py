@@ -91,3 +91,38 @@ def test_two_scales_are_refused_before_anything_is_recorded(campaign):
     with pytest.raises(InputError, match="Make them agree"):
         rehearse(campaign)
     assert not (campaign.parent / "runs").exists()
+
+
+def _many(count, keys):
+    return ", ".join(f'{{ id = "r{n}", {keys} }}' for n in range(count))
+
+
+@pytest.mark.parametrize(
+    ("runs", "rate", "complaint"),
+    [
+        (_many(1, 'kind = "zero", duration = "1000 h"'), 1, "run r0: it lasts 1,000 h.* 100 h a run"),
+        (_many(1, 'kind = "zero", duration = "1 h"'), 1e5, "1,080,000,000 samples.* 200,000,000 a run"),
+        (
+            _many(1, 'wave = { period = 0.05, height = 0.001 }, duration = "20 h"'),
+            1,
+            "steps.* 20,000,000 a run",
+        ),
+        (_many(1, "wave = { period = 1e6, height = 1 }"), 1, "100 h a run"),
+        (_many(30, 'kind = "zero", duration = "1 h"'), 1e4, "run r18: .* limit is 2,000,000,000"),
+        (_many(2000, 'kind = "zero"'), 1, "2,001 runs"),
+    ],
+    ids=["duration", "samples", "steps", "usual duration", "all together", "runs"],
+)
+def test_too_much_is_refused_before_the_first_run(tmp_path, runs, rate, complaint):
+    write_tank(tmp_path, SPAR, CHANNELS | {"pitch": 'role = "pitch"'}, rate=rate)
+    first = '{ id = "short", kind = "zero", duration = 2 }'
+    (tmp_path / "campaign.toml").write_text(f'setup = "setup.toml"\nruns = [{first}, {runs}]')
+    with pytest.raises(InputError, match=complaint):
+        rehearse(tmp_path / "campaign.toml")
+    assert not (tmp_path / "runs").exists()
+
+
+def test_the_demo_exits_with_1_when_a_run_fails(campaign, tanktest, monkeypatch):
+    campaign.write_text('setup = "setup.toml"\nruns = [{ id = "no height", wave = { period = 3 } }]')
+    monkeypatch.setattr("tanktest.cli.commands.demo_command.new_demo", lambda: campaign)
+    assert "no height" in tanktest("demo", status=1).stderr

@@ -193,7 +193,7 @@ def test_in_real_time_it_keeps_pace_with_the_clock_and_does_not_end(tmp_path, mo
     [
         (SPAR, {"wave": {"period": 3}}, "no height"),
         (SPAR, {"release": {"surge": 1}}, "nothing restores surge"),
-        (SPAR, {"speed": 1, "wave": {"period": 3, "height": 1}}, "calm water"),
+        (SPAR, {"speed": 1, "wave": {"period": 3, "height": 1}}, "only a hull"),
         (SPAR.replace("-12]", "-5]"), {}, "unstable"),
     ],
 )
