@@ -34,9 +34,11 @@ __all__ = [
     "to_displacement",
     "to_full_size",
     "to_model_size",
+    "tow_in_waves",
 ]
 
 if TYPE_CHECKING:
+    from .captive.tow_in_waves import tow_in_waves
     from .derived.channels import derive_channels
     from .derived.points import point_motions
     from .free_decay.estimate import Decay, decay, decay_from_peaks
@@ -84,5 +86,6 @@ else:
             "to_displacement": "motions.rigid_body",
             "to_full_size": "scaling.froude",
             "to_model_size": "scaling.froude",
+            "tow_in_waves": "captive.tow_in_waves",
         },
     )

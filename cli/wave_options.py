@@ -47,7 +47,7 @@ _OPTIONS = (
     ),
     click.option(
         "--period", type=QuantityType("s", positive=True), metavar="S",
-        help="A regular wave's period, as measured. Found if left out.",
+        help="A regular wave's own period, at the scale of the record. Found if left out.",
     ),
     click.option(
         "--resolution", type=QuantityType("Hz", positive=True), metavar="HZ",

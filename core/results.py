@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .arrays import Floats
 from .conventions import Attr
 from .errors import InputError
 from .names import find_name
@@ -129,6 +130,12 @@ def result_channel(result: xr.Dataset, name: str) -> xr.Dataset:
     channels = result_channels(result)
     found = find_name(name, channels, what="channel", where=source_of(result))
     return result.isel(channel=channels.index(found))
+
+
+def recorded_frequency(rao: xr.Dataset) -> Floats:
+    """The frequencies in Hz at which the body moves: those of encounter, if it is under way."""
+    name = "encounter_frequency" if "encounter_frequency" in rao.coords else "frequency"
+    return np.asarray(np.abs(rao[name].values))
 
 
 def phase_is_known(rao: xr.Dataset) -> bool:

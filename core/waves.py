@@ -9,6 +9,8 @@ from .arrays import Floats
 from .conventions import GRAVITY
 from .errors import InputError
 
+_ROUNDED_HEADING = 1e-3  # rad
+
 
 def wavenumber(omega: ArrayLike, depth: float | None = None) -> Floats:
     """The wavenumber of linear waves, from omega^2 = g k tanh(k h).
@@ -54,6 +56,13 @@ def encounter_frequency(
     """In Hz; negative where the body overtakes the waves. A heading of pi is head seas."""
     shift = wavenumber(math.tau * frequency, depth) * speed * math.cos(heading) / math.tau
     return np.asarray(frequency - shift)
+
+
+def check_heading(heading: float) -> float:
+    """The heading, if it can be one in radians."""
+    if not abs(heading) <= math.tau + _ROUNDED_HEADING:
+        raise InputError(f"heading = {heading:g} is over a turn. In Python a heading is in radians.")
+    return float(heading)
 
 
 def seas_name(heading: float) -> str:

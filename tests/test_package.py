@@ -25,7 +25,8 @@ ROWS = {
     "core": ". tables",
     "acquisition": "calibration journal readers config sources recording",
     "analysis": "numerics quality timeseries scaling waves free_decay "
-    "response/common response/regular response/irregular response motions captive static derived statistics",
+    "response/common response/regular response/irregular response/underway response "
+    "motions captive static derived statistics",
     "theory": "hydrodynamics solvers sections moorings model members panels dynamics speed prediction drift "
     "studies correlation diagnosis updating",
     "campaigns": "config engine predictor sea_trial figures kinds comparison simulations study report "

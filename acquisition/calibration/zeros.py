@@ -18,7 +18,7 @@ from ...core.sensors import is_tension
 from .raw import raw_channel, refuse_scaled, with_twin
 
 # What these read at rest is a measurement, such as a line's pretension, and not the sensor's offset.
-_ABSOLUTE_ROLES = ("heading", "speed")
+_ABSOLUTE_ROLES = ("heading", "speed", "travel")
 _ABSOLUTE_UNITS = ("degrees_north", "degrees_east", "degC", "s")
 _LARGE_DRIFT = 0.05  # of the channel's standard deviation in the run; less hardly changes a result
 _SURE_DRIFT = 4  # standard uncertainties; less may be chance

@@ -17,7 +17,7 @@ from .base import Block, RawChannel, Stream
 
 _BLOCK_SECONDS = 0.1
 _QUICK_BLOCK = 65_536
-_KEPT_OF_CHANNEL = (Attr.ROLE, Attr.POSITION, Attr.DOWN_WAVE)
+_KEPT_OF_CHANNEL = (Attr.ROLE, Attr.POSITION, Attr.DOWN_WAVE, Attr.MOUNT)
 _KEPT_OF_RUN = (Attr.SCALE, Attr.SIZE, Attr.WATER_DENSITY, Attr.WATER_DEPTH, Attr.HEADING)
 _EVEN_SLACK = 0.01  # of a step; a file whose times stray further is played with its own stamps
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
 from ...core.arrays import Floats
@@ -19,28 +18,16 @@ from ...core.run import find_channel, select_channels, select_window, unit_of
 from ..free_decay.modes import DampedWave, strongest_wave
 from ..numerics.estimates import ScalarEstimate, dataset_of, series
 from ..numerics.fit_errors import interval
+from ..numerics.level_stretch import BLOCKS, SMOOTHING, SPEED_TOLERANCE, level_stretch
 from ..numerics.rivals import contest
-from ..numerics.stretches import stretches
 from ..quality.continuity import can_jump, unwrapped
 from ..quality.faults import Signal, find_dropouts, find_spikes, is_stand_in
 from ..quality.remainder import explained_fraction, remainder_of
 
-_BLOCKS = 400  # that a record is averaged into
 _BATCHES = 8  # of blocks, whose scatter gives the error of a mean
-_SMOOTHING = 15  # blocks
-_SETTLING = 0.15  # of the steady stretch, left for the start's transient
 _LEAST_PRESENT = 0.5  # of a channel's samples; with fewer, gaps outweigh the record
 _FEWEST_SAMPLES = 20  # fewer cannot tell spikes from the signal
-_CLEAR_OF_REST = 6  # standard deviations of the noise, from rest to a level under way
-_LEAST_LEVEL = 0.02  # of the record's range: the same, where there is no noise
-_LEVEL_NOISE = 3  # standard deviations of the noise that a steady stretch may also stray by
-_SPEED_TOLERANCE = 0.01  # of the speed, within a steady stretch
 _FORCE_TOLERANCE = 0.03  # of the force, which is rougher than a speed
-_SHORTEST_STRETCH = 3  # smoothing widths; a shorter stretch may be made by the smoothing
-_LEVEL_RECORD = 12  # standard deviations of the noise: the range of a record that is level throughout
-_MOVING = 0.02  # of the steady level: where the tow has left rest
-_MOVING_NOISE = 4  # standard deviations of the noise, added to that
-_AT_REST = 0.7  # of the time before the tow moves; the remainder may hold its start
 _FEWEST_BLOCKS = 8  # in the steady stretch: one a batch
 _UNDER_WAY = 3  # standard deviations of the speed, by which its mean must differ from zero
 _MOST_CLIPPED = 0.01  # of the samples; fewer hardly move the mean
@@ -93,30 +80,6 @@ def _blocks(run: xr.Dataset, name: str, unit: str, edges: Floats) -> _Blocks:
         counts, sums = (np.histogram(time[kept], edges, weights=w)[0] for w in (None, values[kept]))
         means.append(np.interp(edges[:-1], edges[:-1][counts > 0], sums[counts > 0] / counts[counts > 0]))
     return _Blocks(means[0], means[1], name, [(code, what, time[bad]) for code, bad, what in faults])
-
-
-def _steady_stretch(values: Floats, rest: float, tolerance: float) -> tuple[slice, slice | None]:
-    """The longest level stretch away from `rest`, and the rest before it. All of a level record."""
-    width = max(1, _SMOOTHING * values.size // _BLOCKS)
-    smooth = uniform_filter1d(values, width, mode="reflect")
-    noise = 0.8 * float(np.median(np.abs(np.diff(smooth[::width], 2))))
-    best = (0, 0)
-    for level in np.quantile(smooth, np.linspace(0.02, 0.98, 49)):
-        if abs(level - rest) > max(_CLEAR_OF_REST * noise, _LEAST_LEVEL * np.ptp(smooth)):
-            starts, stops = stretches(
-                np.abs(smooth - level) <= tolerance * abs(level - rest) + _LEVEL_NOISE * noise
-            )
-            best = max([best, *zip(starts, stops, strict=True)], key=lambda span: span[1] - span[0])
-    first, last = map(int, best)
-    if last - first < _SHORTEST_STRETCH * width:
-        return (
-            slice(0, values.size) if np.ptp(smooth) < _LEVEL_RECORD * noise + 1e-12 else slice(0, 0)
-        ), None
-    steady = slice(first + (first > 0) * int(_SETTLING * (last - first)), last - (last < values.size) * width)
-    moving = int(
-        np.argmax(np.abs(smooth - rest) > _MOVING * abs(smooth[steady].mean() - rest) + _MOVING_NOISE * noise)
-    )
-    return steady, slice(0, int(_AT_REST * moving)) if moving >= width else None
 
 
 def _mean(values: Floats) -> tuple[float, float]:
@@ -193,16 +156,16 @@ def steady_tow(
     """
     force = find_channel(run, force)
     time = select_channels(run, force)["time"].values
-    edges = np.linspace(time[0], time[-1], min(_BLOCKS, max(time.size // 2, 1)) + 1)
+    edges = np.linspace(time[0], time[-1], min(BLOCKS, max(time.size // 2, 1)) + 1)
     blocks, step = _blocks(run, force, "N", edges), float(edges[1] - edges[0])
     forces, used = blocks.measured, [blocks]
     if isinstance(speed, str):
         used.append(_blocks(run, find_channel(run, speed), "m/s", edges))
         speeds = used[-1].measured
-        steady, rest = _steady_stretch(speeds, 0.0, _SPEED_TOLERANCE)
+        steady, rest = level_stretch(speeds, 0.0, SPEED_TOLERANCE)
     else:
-        speeds, at_first = np.full(forces.size, float(speed)), float(np.median(forces[:_SMOOTHING]))
-        steady, rest = _steady_stretch(blocks.despiked, at_first, _FORCE_TOLERANCE)
+        speeds, at_first = np.full(forces.size, float(speed)), float(np.median(forces[:SMOOTHING]))
+        steady, rest = level_stretch(blocks.despiked, at_first, _FORCE_TOLERANCE)
     steady, rest = (steady, rest) if find_window else (slice(0, forces.size), None)
     if (
         forces[steady].size < _FEWEST_BLOCKS

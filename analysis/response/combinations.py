@@ -12,7 +12,7 @@ from ...core.conventions import COVERAGE_FACTOR, Attr
 from ...core.errors import NoResultError
 from ...core.notices import WarningCode, warnings_of, with_warnings
 from ...core.provenance import source_of
-from ...core.results import make_rao
+from ...core.results import make_rao, recorded_frequency
 from .common.dataset import BY_CHANNEL, explained_variable, rao_with_intervals
 from .regular.result import GROWTH_CODES, growth_notices, phased_response, rao_of_tones, stored_tones
 
@@ -26,7 +26,7 @@ def sum_channels(
     rao = rao.sortby("frequency")
     old = rao.sel(channel=list(names)).transpose("channel", ...)
     frequency = old["frequency"].values
-    weights = weights_at(2 * np.pi * frequency)
+    weights = weights_at(2 * np.pi * recorded_frequency(old))
     mixes = np.any(np.count_nonzero(weights, axis=2) > 1)
     if mixes and not old.attrs.get(Attr.HAS_PHASE, 1) and "relative_phase" not in old:
         raise NoResultError(
@@ -86,7 +86,7 @@ def _of_independent_channels(
 
 
 def _harmonics(old: xr.Dataset, weights_at: Weights) -> dict[str, xr.Variable]:
-    omega = 2 * np.pi * old["frequency"].values
+    omega = 2 * np.pi * recorded_frequency(old)
     weights, phase = weights_at(omega * old["harmonic"].values), old["harmonic_phase"].values
     alone = (np.count_nonzero(weights, axis=2) == 1).T
     summed = _sum(weights, old["harmonics"].values * np.exp(1j * phase))

@@ -1,6 +1,7 @@
 """Repeat runs merged into one RAO, with an uncertainty budget by the GUM method (JCGM 100:2008)."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from ...core.provenance import inherited, is_simulated, source_of, with_history
 from ...core.results import result_channels
 from .combinations import standard_error
 from .common.dataset import BY_CHANNEL, per_channel, quantity, rao_with_intervals
+from .underway.carriage import MISSED_SPEED
+from .underway.meeting import Meeting
 
 _SAME_PERIOD = 0.01  # of the period: regular runs this close are repeats
 _SAME_AMPLITUDE = 0.1  # of the wave's amplitude; further apart, a non-linear response differs
@@ -99,6 +102,9 @@ def combine_repeats(
             one["wave_amplitude"].attrs.get(Attr.UNITS) for one in raos if "wave_amplitude" in one.variables
         )
         rao["wave_amplitude"] = quantity(amplitudes, unit, "incident wave amplitude", "frequency")
+    if speed := attrs.get(Attr.SPEED):
+        meeting = Meeting(speed, attrs[Attr.HEADING], attrs.get(Attr.WATER_DEPTH))
+        rao = meeting.on_wave_frequencies(rao, frequency, np.abs(meeting.met(frequency)))
     rao = with_warnings(rao, [notice for one in raos for notice in warnings_of(one)])
     return with_history(rao, f"{len(raos)} runs merged")
 
@@ -114,6 +120,12 @@ def _common_units(raos: Sequence[xr.Dataset]) -> dict[str, str | None]:
                 raise InputError(
                     f"{source_of(rao)}: its {key} is {values[1]}, not {values[0]}. Combine only true repeats."
                 )
+        speeds = [float(one.attrs.get(Attr.SPEED, 0.0)) for one in (raos[0], rao)]
+        if not math.isclose(*speeds, rel_tol=MISSED_SPEED):
+            raise InputError(
+                f"{source_of(rao)}: its speed is {speeds[1]:.3g} m/s, not {speeds[0]:.3g}. "
+                "Combine only true repeats."
+            )
         for name, unit in zip(result_channels(rao), rao["unit"].values, strict=True):
             if units.setdefault(name, unit) != unit:
                 raise InputError(
@@ -249,5 +261,8 @@ def _attributes(raos: Sequence[xr.Dataset]) -> dict[str, Any]:
     first = raos[0].attrs
     shared = (Attr.REFERENCE_POINT, Attr.REFERENCE, Attr.WAVE_UNIT, Attr.WAVE_KIND)
     attrs = inherited(raos[0]) | {key: first[key] for key in shared if key in first}
+    if first.get(Attr.SPEED):
+        attrs |= {key: first[key] for key in (Attr.HEADING, Attr.WATER_DEPTH) if key in first}
+        attrs[Attr.SPEED] = float(np.mean([one.attrs[Attr.SPEED] for one in raos]))
     attrs[Attr.SOURCE_FILE] = ", ".join(dict.fromkeys(map(source_of, raos)))
     return attrs | ({Attr.SIMULATED: 1} if any(map(is_simulated, raos)) else {})

@@ -17,17 +17,14 @@ from ...core.conventions import Attr
 from ...core.errors import NoResultError
 from ...core.names import matches
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
-from ...core.provenance import inherited, is_simulated, source_of
-from ...core.results import rao_unit
-from ...core.run import channel_names, find_channel, rate_of, select_channels, unit_of
-from ..numerics.stretches import usable_samples
-from ..numerics.welch import auto_spectrum, plan_segments, segment_length
-from ..waves.running_sea import while_sea_runs
-from .common.dataset import Options, rao_with_intervals
+from ...core.provenance import is_simulated, source_of
+from ...core.run import channel_names, find_channel, select_channels, unit_of
+from .common.dataset import Options
 from .common.reference_wave import Reference, channels_with_role
 from .common.wave_kind import FirstLook, first_look
-from .irregular.estimate import irregular_rao, sound_channels, with_sea
-from .irregular.sea import MeasuredSea, checked, extent, measured_sea, wave_band
+from .irregular.amplitudes import amplitude_rao
+from .irregular.estimate import irregular_rao, sound_channels
+from .irregular.sea import MeasuredSea, measured_sea
 from .regular.estimate import MeasuredWave, regular_rao, regular_wave
 from .regular.window import purest_channel, steady_window
 
@@ -148,7 +145,7 @@ def _irregular(pair: _Pair, names: Sequence[str], frequency: float, options: Opt
     sea = measured_sea(alone, reference, (), frequency, searching)
     notices = _of_other_run(alone, warnings_of(sea.run))
     if links is None:
-        return with_warnings(_amplitudes_alone(run, names, sea, options), notices)
+        return with_warnings(amplitude_rao(run, names, sea, options), notices)
     here = measured_sea(run, links[0], names, frequency, options)
     there = measured_sea(alone, links[1], (), frequency, searching)
     rao = irregular_rao(
@@ -205,44 +202,3 @@ def _sea_on_this_clock(sea: MeasuredSea, here: MeasuredSea, there: MeasuredSea) 
         onto(sea.reflected),
         sea.is_transient,
     )
-
-
-def _amplitudes_alone(
-    run: xr.Dataset, names: Sequence[str], sea: MeasuredSea, options: Options
-) -> xr.Dataset:
-    """The root of the ratio of the spectra. The interval allows for the two records being unrelated."""
-    chosen = select_channels(run, names)
-    if options.find_window:
-        chosen = while_sea_runs(chosen, names[:1])
-    chosen = checked(chosen, (), options)
-    names, rate, samples = channel_names(chosen), rate_of(chosen), chosen.sizes["time"]
-    length = sea.usual_length(options.resolution)
-    if samples / rate < 2 * length / sea.rate:
-        raise NoResultError(f"{source_of(run)}: {samples / rate:.3g} s is too short. Use a longer record.")
-    of_sea = plan_segments(sea.incident.size, sea.rate, length, usable_samples(sea.run, sea.reference.names))
-    density = auto_spectrum(sea.incident, of_sea)
-    band = wave_band(sea, of_sea.frequency, density)
-    shown = extent(band)
-    frequency, known = of_sea.frequency[shown], np.where(band, density, np.nan)[shown]
-    amplitude, variance = np.empty((len(names), frequency.size)), np.empty((len(names), 1))
-    for row, name in enumerate(names):
-        own = plan_segments(
-            samples, rate, segment_length(rate, of_sea.resolution), usable_samples(chosen, [name])
-        )
-        spectrum = np.interp(frequency, own.frequency, auto_spectrum(chosen[name].values, own), right=np.nan)
-        amplitude[row], variance[row] = (
-            np.sqrt(spectrum / known),
-            (1 / own.averages + 1 / of_sea.averages) / 4,
-        )
-    start, end = chosen["time"].values[[0, -1]].tolist()
-    attrs = (
-        inherited(chosen)
-        | sea.attributes()
-        | {Attr.WINDOW_START: start, Attr.WINDOW_END: end, Attr.HAS_PHASE: 0}
-    )
-    units = {name: rao_unit(unit_of(chosen[name]), sea.reference.unit) for name in names}
-    error, no_coherence = amplitude * np.sqrt(variance), np.full(amplitude.shape, np.nan)
-    rao = rao_with_intervals(
-        frequency, units, amplitude + 0j, error, 2 * of_sea.averages, no_coherence, attrs
-    )
-    return with_sea(rao.assign_attrs({Attr.SEGMENTS: of_sea.count}), sea, density[shown], length)

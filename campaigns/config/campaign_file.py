@@ -103,6 +103,7 @@ class RunTable(Programme, BenchKeys):
     resolution: Frequency | None = None
     gauges: Names | None = None
     waves_alone: Name | None = None
+    calm: Name | None = None
     peaks: tuple[float | str, float | str] | None = None
     cycles: Annotated[float, Positive] | None = None
     inertia: float | str | None = None

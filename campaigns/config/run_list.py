@@ -22,6 +22,7 @@ from .full_scale_runs import keys_at_model_scale
 from .run_log import read_run_log
 
 Layered = TypeVar("Layered", bound=Table)
+_SAME_SPEED = 0.01  # of the speed: one order, typed in two units
 
 
 class Run(RunTable):
@@ -43,6 +44,11 @@ class Run(RunTable):
     def is_under_way(self) -> bool:
         """Whether the body is towed in waves, which the run's kind may tell without a `wave`."""
         return bool(self.speed) and self.kind in ("regular", "irregular", "waves", "extremes", "fixed_body")
+
+    @property
+    def partners(self) -> tuple[str, ...]:
+        """The runs whose records its analysis reads."""
+        return tuple(filter(None, (self.waves_alone, self.calm, *self.zero)))
 
     @property
     def programme(self) -> Programme:
@@ -147,14 +153,27 @@ def usual_id(files: Sequence[Path]) -> str:
 
 
 def _with_partners(run: Run, runs: dict[str, Run], path: Path) -> Run:
-    """The run with the ids of its waves-alone and zero runs as those spell them."""
+    """The run with the ids of its waves-alone, zero and calm runs as those spell them."""
 
     def found(key: str, name: str) -> str:
         return find_name(name, runs, what="run", where=f"{path}, {key} of run '{run.id}'")
 
     alone = found("waves_alone", run.waves_alone) if run.waves_alone and run.body != "absent" else None
     zeros = tuple(found("zero", name) for name in run.zero) if run.kind != "zero" else ()
-    return run.model_copy(update={"waves_alone": alone, "zero": zeros})
+    calm = (found("calm", run.calm) if run.calm else _calm_run(run, runs)) if run.is_under_way else None
+    return run.model_copy(update={"waves_alone": alone, "zero": zeros, "calm": calm})
+
+
+def _calm_run(run: Run, runs: dict[str, Run]) -> str | None:
+    """The tow of the same speed and configuration that stands nearest in the list."""
+    ids = list(runs)
+    alike = [
+        tow.id
+        for tow in runs.values()
+        if (tow.kind, tow.use, tow.configuration) == ("towing", True, run.configuration)
+        and math.isclose(tow.speed or 0, run.speed or 0, rel_tol=_SAME_SPEED)
+    ]
+    return min(alike, key=lambda name: abs(ids.index(name) - ids.index(run.id)), default=None)
 
 
 def _expand(entry: RunTable, where: str) -> Iterator[tuple[RunTable, dict[str, Notice]]]:

@@ -1,10 +1,12 @@
 """What a run in irregular waves gives besides its RAOs: the sea, and the statistics of the response."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 
+from ...analysis.captive.tow_in_waves import peak_period_met
 from ...analysis.numerics.stretches import usable_samples
 from ...analysis.quality.checks import check_quality
 from ...analysis.response.separation import incident_wave
@@ -19,7 +21,7 @@ from ...core.conventions import Attr
 from ...core.errors import NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of, with_only_warnings
 from ...core.provenance import inherited
-from ...core.results import result_channels
+from ...core.results import recorded_frequency, result_channels
 from ...core.run import channel_names, rate_of, select_window
 from ...core.seas import SeaState
 from ..engine.outcome import INCIDENT_WAVE, Outcome, Picture, picture
@@ -27,6 +29,7 @@ from .context import RunContext
 from .responses import named_responses, stacked_records
 from .run_statistics import RESPONSES_IN_TIME
 from .sea_views import events_of, spectra_of
+from .under_way import sea_at_rest
 
 _SAMPLES_A_SHORTEST_WAVE = 5
 _BEYOND_NOISE = 8  # standard deviations; normal noise stays within 6
@@ -42,28 +45,28 @@ def sea_outcome(
 ) -> Outcome:
     """`rao` gives the window and the band of the waves. `alone` is the waves-alone record, if one is used."""
     window = float(rao.attrs[Attr.WINDOW_START]), float(rao.attrs[Attr.WINDOW_END])
-    band = float(rao["frequency"].min()), float(rao["frequency"].max())
-    own = context.record if alone is None else alone
+    band = float(recorded_frequency(rao).min()), float(recorded_frequency(rao).max())
+    own, is_towed = context.record if alone is None else alone, context.run.is_under_way
+    if is_towed:  # its one gauge gives the sea, but not the wave at the body
+        gauges = dict.fromkeys(json.loads(rao.attrs[Attr.REFERENCE]), 0.0)
+    is_apart = alone is not None or rao.attrs.get(Attr.MOUNT) == "tank"
     wave = incident_wave(own, gauges, context.conditions.depth)
     waves = wave.to_dataset(name=INCIDENT_WAVE).assign_attrs(inherited(wave))
-    waves = select_window(waves, *window) if alone is None else while_sea_runs(waves, [INCIDENT_WAVE])
-    results = {"sea": spectrum(waves, check=False, find_window=False)}
+    waves = while_sea_runs(waves, [INCIDENT_WAVE]) if is_apart else select_window(waves, *window)
+    at_rest = sea_at_rest(waves, INCIDENT_WAVE, rao) if rao.attrs.get(Attr.MOUNT) == "carriage" else waves
+    results = {} if at_rest is None else {"sea": spectrum(at_rest, check=False, find_window=False)}
     notices: list[Notice] = []
-    if isinstance(target := context.run.wave, SeaState):
+    if at_rest is not None and isinstance(target := context.run.wave, SeaState):
         tolerances = {"hs_tolerance": context.run.hs_tolerance, "tp_tolerance": context.run.tp_tolerance}
-        results["wave_calibration"] = compare_with_target(waves, INCIDENT_WAVE, target, **tolerances)
+        results["wave_calibration"] = compare_with_target(at_rest, INCIDENT_WAVE, target, **tolerances)
     try:
         motions = _motions(context, [name for name in channels if name in result_channels(rao)], window)
-        both = (
-            motions
-            if alone is not None
-            else xr.merge([waves, motions], join="inner", combine_attrs="override")
-        )
+        both = motions if is_apart else xr.merge([waves, motions], join="inner", combine_attrs="override")
         results["statistics"], results[RESPONSES_IN_TIME] = _statistics(both, band), both
-        period = float(results["sea"]["tp"][0])
+        period = peak_period_met(rao) if is_towed else float(results["sea"]["tp"][0])
         if channels:
             results |= {"spectra": spectra_of(both, period), "events": events_of(both, period)}
-        if alone is None and channels and usable_samples(both, channel_names(both)) is None:
+        if alone is None and not is_towed and channels and usable_samples(both, channel_names(both)) is None:
             results["excerpt"] = _excerpt(both, band[1], period)
         if context.run.kind == "extremes":
             results["extremes"] = extremes(both, split=SPLIT / period, check=False, find_window=False)

@@ -10,20 +10,24 @@ import numpy as np
 import xarray as xr
 
 from ...analysis.response.raos import rao
+from ...analysis.response.underway.carriage import with_travel
+from ...analysis.response.underway.meeting import Meeting
 from ...analysis.waves.running_sea import while_sea_runs
 from ...core.conventions import Attr
-from ...core.errors import InputError, NoResultError
+from ...core.errors import NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.omissions import omissions_of, outside, with_omissions
 from ...core.programme import RegularWave
 from ...core.results import result_channel
-from ...core.run import select_channels
+from ...core.run import select_channels, select_window
+from ...core.seas import SeaState
 from ...core.waves import wavenumber
 from ..engine.outcome import INCIDENT_WAVE, Facts, Outcome
 from .context import RunContext
 from .gauges import Gauges, common_gauges, reference_gauges, without_phase
 from .in_a_sea import sea_outcome
 from .responses import Response, named_responses, response_channels, stacked_raos
+from .under_way import means_outcome
 
 _COVERED = 0.95  # of a sea; two searches for its ends differ by less
 # Fractions by which a wave may miss its order with no warning. A wavemaker holds period better than height.
@@ -33,10 +37,6 @@ _MISSED_ORDER = {"period": 0.03, "height": 0.2}
 def analyse(context: RunContext) -> Outcome:
     """The RAOs against the incident wave at the body; in a sea, the response's statistics as well."""
     run, record = context.run, context.record
-    if run.speed:
-        raise InputError(
-            f"run '{run.id}': under way, the waves are met at other periods. Set kind = \"trial\"."
-        )
     alone = context.other_record(run.waves_alone) if run.waves_alone else None
     reference = reference_gauges(context, record if alone is None else alone)
     gauges, notices = reference.places, list(reference.warnings)
@@ -44,8 +44,7 @@ def analyse(context: RunContext) -> Outcome:
         return Outcome(warnings=reference.warnings)
     channels = [] if run.body == "absent" else response_channels(context)
     found = _rao(context, channels or list(gauges)[-1:], reference, alone)
-    found = found.assign_attrs({Attr.HEADING: run.heading})
-    if alone is not None and found.attrs[Attr.WAVE_KIND] != "regular":
+    if alone is not None and not run.is_under_way and found.attrs[Attr.WAVE_KIND] != "regular":
         found = _over_the_whole_sea(found, context)
     if context.conditions.body.cog is not None:
         found = found.assign_attrs({Attr.REFERENCE_POINT: list(context.conditions.body.cog)})
@@ -75,6 +74,8 @@ def analyse(context: RunContext) -> Outcome:
             context, found, responses, gauges if reference.has_phase else dict.fromkeys(gauges, 0.0)
         ),
     )
+    if run.is_under_way:
+        outcome = merged(outcome, means_outcome(context, found))
     if found.attrs[Attr.WAVE_KIND] != "regular":
         used = [name for name in channels if any(name in one.sources for one in responses)]
         outcome = merged(outcome, sea_outcome(context, found, gauges, used, alone))
@@ -90,7 +91,8 @@ def analyse(context: RunContext) -> Outcome:
             outcome.results.pop("excerpt", None)  # a replay needs the waves at the body
         return outcome
     outcome = merged(outcome, _regular_outcome(context, found))
-    if run.kind == "fixed_body" and reference.has_phase:  # the phase parts inertia from drag
+    # The phase parts inertia from drag, which Morison's equation has for a body at rest.
+    if run.kind == "fixed_body" and reference.has_phase and not run.is_under_way:
         from .fixed_body import analyse as force_coefficients
 
         outcome = merged(outcome, force_coefficients(context, found))
@@ -99,19 +101,28 @@ def analyse(context: RunContext) -> Outcome:
 
 def _rao(context: RunContext, channels: list[str], gauges: Gauges, alone: xr.Dataset | None) -> xr.Dataset:
     run, kinds = context.run, {"regular": "regular", "irregular": "irregular", "extremes": "irregular"}
+    record, period = context.record, run.period
+    if run.speed:
+        record = select_window(with_travel(context.whole_record or record, run.speed), run.start, run.end)
+        # Where one period of encounter has several waves, the order tells which ran.
+        if Meeting(run.speed, run.heading, None).is_following and isinstance(run.wave, RegularWave):
+            period = period or run.wave.period
     estimate = partial(
         rao,
-        context.record,
+        record,
         channels,
         gauges=gauges.places,
         depth=context.conditions.depth,
         waves_alone=alone,
         kind=kinds.get(run.kind),
-        period=run.period,
+        period=period,
         resolution=run.resolution,
         find_window=run.start is None or run.end is None,
+        speed=run.speed,
+        heading=run.heading,
+        sea=run.wave if isinstance(run.wave, SeaState) else None,
     )
-    for link in [] if alone is None else common_gauges(context, alone, gauges):
+    for link in [] if alone is None or run.speed else common_gauges(context, alone, gauges):
         with suppress(NoResultError):  # another seed of the same sea still gives amplitudes
             return estimate(wavemaker=link)
     return estimate()

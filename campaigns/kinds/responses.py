@@ -67,6 +67,17 @@ def named_responses(data: xr.Dataset, context: RunContext) -> list[Response]:
     return responses
 
 
+def motion_records(record: xr.Dataset, context: RunContext, *dofs: str) -> dict[str, xr.DataArray]:
+    """Those of these motions of the centre of gravity that a displacement sensor gives, in time."""
+    found = {}
+    for dof in dofs:
+        for name in context.with_role(dof)[:1]:
+            moved = _moved_to_cog(name, record, context) if _is_off_cog(name, context) else None
+            if moved is None or moved.key == dof:
+                found[dof] = record[name] if moved is None else moved.data[dof]
+    return found
+
+
 def measured_name(name: str, context: RunContext, responses: Collection[str]) -> str:
     """What the results call a channel as its sensor read it. A moved one leaves its role's name free."""
     if (unmoved := f"{name} at its own position") in responses:

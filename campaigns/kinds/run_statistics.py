@@ -21,7 +21,7 @@ from ...analysis.statistics.tensions import tensions_in
 from ...analysis.waves.wave_band import SPLIT, named_gauges, sea_split, wave_split
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode, warnings_of, with_only_warnings, with_warnings
-from ...core.results import result_channels
+from ...core.results import recorded_frequency, result_channels
 from ...core.run import channel_names, select_window, unit_of
 from ...core.sensors import is_tension
 from ...core.units import to_si
@@ -29,6 +29,7 @@ from ..config.derived_tables import StatisticsTable
 from ..engine.outcome import Facts, Outcome
 from .context import RunContext
 from .responses import measured_name
+from .under_way import UNDER_WAY
 
 RESPONSES_IN_TIME = "responses in time"  # a result that a sea hands on to its statistics, and is not kept
 _USUAL_DURATION = 3 * 3600.0  # s at full scale: the storm that offshore rules design for
@@ -97,6 +98,8 @@ def _duration(context: RunContext, settings: StatisticsTable) -> float | None:
 
 
 def _wave_period(results: dict[str, xr.Dataset], selection: Selection) -> float | None:
+    if UNDER_WAY in results:
+        return float(results[UNDER_WAY]["encounter_period"])
     if "wave" in results:
         return float(results["wave"]["wave_period"])
     if "sea" in results:
@@ -106,6 +109,8 @@ def _wave_period(results: dict[str, xr.Dataset], selection: Selection) -> float 
 
 
 def _usual_split(results: dict[str, xr.Dataset], period: float | None) -> float | None:
+    if UNDER_WAY in results and "rao" in results and period:  # following seas are met down to no frequency
+        return min(SPLIT / period, float(recorded_frequency(results["rao"]).min()))
     if "sea" in results and "wave" not in results:
         return sea_split(results["sea"])
     return period and SPLIT / period

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ...analysis.captive.resistance import extrapolate_resistance, resistance_curve
 from ...analysis.captive.tow import steady_tow
+from ...analysis.response.underway.carriage import MISSED_SPEED
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ..config.conditions import Conditions
 from ..config.run_list import Run
@@ -11,8 +12,6 @@ from ..engine.outcome import Outcome, picture
 from ..figures.loads import plot_resistance, plot_tow
 from .bench import outcome_of, required
 from .context import RunContext
-
-_MISSED_SPEED = 0.05  # fraction of the ordered speed; a carriage holds it closer, so the file is suspect
 
 
 def analyse(context: RunContext) -> Outcome:
@@ -30,7 +29,7 @@ def analyse(context: RunContext) -> Outcome:
         result["speed"] = result["speed"].copy(
             data=measured * run.speed / abs(run.speed)
         )  # a log has no sign
-        if abs(measured / abs(run.speed) - 1) > _MISSED_SPEED:
+        if abs(measured / abs(run.speed) - 1) > MISSED_SPEED:
             message = f"the tow's speed is {measured:.3g} m/s, not {abs(run.speed):.3g}. Check the file."
             result = with_warnings(result, [Notice(WarningCode.SPEED_OFF_ORDER, message)])
     return outcome_of(context, result, "The towing force", plot_tow(result))

@@ -42,7 +42,7 @@ def kind_module(kind: str) -> ModuleType:
 
 @dataclasses.dataclass(frozen=True)
 class RunInputs:
-    """All that a run's analysis takes from its campaign. `related` has the run, its zeros and its waves."""
+    """All that a run's analysis takes from its campaign. `related` has the run and its partners."""
 
     run: Run
     related: dict[str, Run]
@@ -55,9 +55,7 @@ class RunInputs:
     @classmethod
     def of(cls, run: Run, campaign: Campaign, conditions: Conditions) -> "RunInputs":
         related, tables = {run.id: run}, campaign.tables
-        while (
-            missing := {o for r in related.values() for o in (r.waves_alone, *r.zero) if o} - related.keys()
-        ):
+        while missing := {o for r in related.values() for o in r.partners} - related.keys():
             related |= {other: campaign.run(other) for other in sorted(missing)}
         statistics = tables.statistics.model_copy(update={"across": ()})
         return cls(

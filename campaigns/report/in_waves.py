@@ -58,9 +58,39 @@ def waves_section(study: Study) -> Iterator[Block]:
         header += [ColumnIn("Tp", "s"), ColumnIn("Target Tp", "s"), ColumnIn("Tp off by", "%")]
         caption = "Irregular waves: the incident sea against its target, with the gamma of a fitted JONSWAP."
         yield make_table("seas", caption, [*header, "Gamma", "Verdict", WARNINGS], rows, conditions)
+    yield from _under_way(study)
     for run, outcome in study.good_runs():
         if "wave_calibration" in outcome.pictures:
             yield Figure(f"wave calibration {run.id}", outcome.pictures["wave_calibration"])
+
+
+def _under_way(study: Study) -> Iterator[Block]:
+    """The speed and the means of each run in waves at speed."""
+    towed = _with(study, "under_way")
+    columns = {
+        "speed": ColumnIn("Speed", "m/s"),
+        "encounter_period": ColumnIn("Encounter period", "s"),
+        "sinkage": ColumnIn("Sinkage", "m"),
+        "trim": ColumnIn("Trim", "rad"),
+        "added_resistance": ColumnIn("Added resistance", "N"),
+    }
+    shown = [name for name in columns if any(name in outcome.results["under_way"] for _, outcome in towed)]
+    rows: list[list[Entry]] = [
+        [
+            run_link(run.id),
+            *(value_in(outcome.results["under_way"], name) for name in shown),
+            run_link(run.calm) if run.calm else None,
+            mark(study.warning_codes([run.id])),
+        ]
+        for run, outcome in towed
+    ]
+    if rows:
+        header: list[Heading] = ["Run", *(columns[name] for name in shown), "Calm run", WARNINGS]
+        caption = (
+            "Runs at speed: means over each window, with 95 % margins. Sinkage is positive down, and trim "
+            "bow down. Added resistance is the mean towing force less that of the calm run."
+        )
+        yield make_table("runs at speed", caption, header, rows, study.conditions)
 
 
 def _sea_row(run: Run, outcome: Outcome, study: Study) -> list[Entry]:

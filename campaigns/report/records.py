@@ -16,7 +16,18 @@ from .setting import conditions_text, kind_text, local_text
 WARNINGS = "Warnings"  # the heading of a column of marks
 _MOST_WARNINGS = 12
 _MOST_COLUMNS_WITH_WORDS = 8  # in a wider table, a column of words would push others off the page
-_SETTINGS = ("start", "end", "period", "resolution", "channel", "waves_alone", "zero", "peaks", "cycles")
+_SETTINGS = (
+    "start",
+    "end",
+    "period",
+    "resolution",
+    "channel",
+    "waves_alone",
+    "calm",
+    "zero",
+    "peaks",
+    "cycles",
+)
 
 
 def warning_list(notices: Iterable[Notice], study: Study) -> Iterator[Block]:

@@ -1,5 +1,6 @@
 """`tanktest rao`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,15 @@ import xarray as xr
 
 from ...analysis.motions.rigid_body import rigid_body_motion, to_displacement
 from ...analysis.response.raos import rao
+from ...analysis.response.underway.carriage import with_travel
 from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.netcdf import save
 from ...core.notices import warnings_of, with_warnings
 from ...core.provenance import is_simulated
-from ...core.results import result_channel, result_channels
-from ...core.run import find_channel
+from ...core.results import recorded_frequency, result_channel, result_channels
+from ...core.run import find_channel, select_window
 from ...core.sensors import Sensor
 from ...core.units import to_si
 from ..output import (
@@ -29,6 +31,7 @@ from ..output import (
     print_warnings,
 )
 from ..records import Record, record_options
+from ..towing import assumed_depth, means_of, print_means, towing_json, towing_options, towing_text
 from ..values import lengths
 from ..wave_options import wave_keywords, wave_options, window_summary, window_text
 
@@ -44,6 +47,7 @@ _MOST_ROWS = 40
     help="The same waves without the body; --wave or --gauge then name its channels.",
 )  # fmt: skip
 @click.option("--wavemaker", metavar="NAME", help="A channel of both runs that joins their clocks.")
+@towing_options
 @click.option("--displacement", is_flag=True, help="Turn accelerations and velocities into displacements.")
 @click.option(
     "--pair", metavar="PORT,STARBOARD,SPACING",
@@ -59,6 +63,8 @@ _MOST_ROWS = 40
 def command(
     record: Record,
     waves_alone: Path | None,
+    calm: Path | None,
+    force: str | None,
     displacement: bool,
     pair: str | None,
     accelerometers: tuple[str, ...],
@@ -75,15 +81,28 @@ def command(
     \b
     tanktest rao run.csv --wave WP --channel Heave
     tanktest rao run.csv --gauge WP_2=-2.05 --gauge WP_3=-1.8 --depth 1 --pair ACC_PS,ACC_SB,0.26
+    tanktest rao run.csv --gauge WP=-2 --depth 2.5 --speed 1.2 --heading 180 --calm calm.csv
     """
     if given["wavemaker"] and waves_alone is None:
         raise InputError("--wavemaker joins this run's clock to that of --waves-alone. Add that, or drop it.")
     sensors = _sensors(pair, accelerometers)
-    run = record.read_on_one_clock()
+    if not given["speed"] and (calm or force or given["mount"]):
+        raise InputError("--calm, --force and --mount belong to a run at speed. Add --speed and --heading.")
+    whole = run = record.read_on_one_clock()
+    if given["speed"] and (record.start is not None or record.end is not None):
+        # The zeros and the carriage's travel count from the start of the record.
+        whole = with_travel(replace(record, start=None, end=None).read_on_one_clock(), given["speed"])
+        run = select_window(whole, record.start, record.end).assign_attrs(run.attrs)
     alone = None if waves_alone is None else record.read_file(waves_alone)
     sensors = {find_channel(run, name): sensor for name, sensor in sensors.items()}
     channels = [*record.channels, *sensors]
     measured = rao(run, channels, waves_alone=alone, **wave_keywords(record, run, given))
+    means = None
+    if given["speed"]:
+        means = means_of(whole, measured, None if calm is None else record.read_file(calm), force)
+        has_depth = given["depth"] is not None or Attr.WATER_DEPTH in run.attrs
+        measured = with_warnings(measured, [*warnings_of(means), *([] if has_depth else [assumed_depth()])])
+        means = record.at_size(means)
     result = _with_motions(measured, sensors, record.channels) if sensors else measured
     result = record.at_size(
         to_displacement(result) if displacement and _integrable(result, sensors) else result
@@ -96,9 +115,12 @@ def command(
 
         save_figure(plot_run(run, measured, result), plot)
     if as_json:
-        print_json(_json(result) | left_out_json(result), warnings_of(result), simulated=is_simulated(result))
+        found = _json(result) | ({} if given["speed"] is None else towing_json(result, means))
+        print_json(found | left_out_json(result), warnings_of(result), simulated=is_simulated(result))
     else:
         _print(result)
+        if means is not None:
+            print_means(means)
         print_left_out(result)
         print_warnings(warnings_of(result), simulated=is_simulated(result))
 
@@ -174,19 +196,22 @@ def _json(result: xr.Dataset) -> dict[str, Any]:
         wave["intervals"] = {"incident_hm0": _height_interval(result)}
     if "wave_amplitude" in result:
         wave["incident_amplitude"] = result["wave_amplitude"].values[0]
-    return {**window_summary(result), "period": result["period"].values, **wave, "channels": channels}
+    return {**window_summary(result), "period": 1 / recorded_frequency(result), **wave, "channels": channels}
 
 
 def _print(result: xr.Dataset) -> None:
     click.secho(f"RAOs in {window_text(result)}", bold=True)
+    if is_towed := "encounter_frequency" in result.coords:
+        click.echo(towing_text(result))
     header = ["amplitude", "95 % from", "to", "phase [deg]", "+-", "coherence"]
     each = {name: result_channel(result, name) for name in result_channels(result)}
     unit = result.attrs.get(Attr.WAVE_UNIT) or "(unit unknown)"
     if "wave_amplitude" in result:
         reflection = f", reflection {result['reflection'].item():.2f}" if "reflection" in result else ""
         amplitude = result["wave_amplitude"].item()
+        met = f", met every {1 / recorded_frequency(result).item():.4g} s" if is_towed else ""
         click.echo(
-            f"Period {result['period'].item():.4g} s, wave amplitude {amplitude:.4g} {unit}{reflection}"
+            f"Period {result['period'].item():.4g} s{met}, wave amplitude {amplitude:.4g} {unit}{reflection}"
         )
         rows = [
             [
@@ -207,12 +232,14 @@ def _print(result: xr.Dataset) -> None:
     click.echo(
         f"Incident Hm0 {height}, {f'{segments} segments' if segments > 1 else 'the record as a whole'}"
     )
+    periods = {"period [s]": result["period"].values}
+    periods |= {"met every [s]": 1 / recorded_frequency(result)} if is_towed else {}
     stride = -(-result.sizes["frequency"] // _MOST_ROWS)
     for name, one in each.items():
-        table = np.column_stack([one["period"].values, *_columns(one).values()])
+        table = np.column_stack([*periods.values(), *_columns(one).values()])
         title = f"\n{name} [{one['unit'].item() or 'unit unknown'}]"
         title += f", which explains {_explained(one)} of its variance" if "explained" in one else ""
-        print_table(["period [s]", *header], _thinned(table, stride).tolist(), title=title)
+        print_table([*periods, *header], _thinned(table, stride, len(periods)).tolist(), title=title)
     if stride > 1:
         click.echo(f"\nAbout one frequency in {stride} is shown, with the peak. --json and -o give all.")
 
@@ -229,6 +256,6 @@ def _beyond(one: xr.Dataset) -> list[str]:
     return [*fractions, f"{mean:.3g} {unit}".strip() if np.isfinite(mean) else "-"]
 
 
-def _thinned(table: Floats, stride: int) -> Floats:
-    peak = int(np.argmax(np.nan_to_num(table[:, 1])))
+def _thinned(table: Floats, stride: int, amplitude_column: int) -> Floats:
+    peak = int(np.argmax(np.nan_to_num(table[:, amplitude_column])))
     return table[peak % stride :: stride]

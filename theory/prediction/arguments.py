@@ -1,7 +1,5 @@
 """What every prediction checks of its arguments."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,14 +7,6 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode
 from ..dynamics.system import System
-from ..hydrodynamics import SAME_HEADING
-
-
-def check_heading(heading: float) -> float:
-    """The heading, if it can be one in radians."""
-    if not abs(heading) <= math.tau + SAME_HEADING:
-        raise InputError(f"heading = {heading:g} is over a turn. In Python a heading is in radians.")
-    return float(heading)
 
 
 def positive(values: ArrayLike, what: str) -> Floats:

@@ -13,6 +13,7 @@ from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, with_warnings
 from ...core.results import make_rao, rao_unit
 from ...core.seas import SeaState
+from ...core.waves import check_heading
 from ..dynamics.frequency_grids import check_range, usual_grid
 from ..dynamics.motion_solver import Solution
 from ..dynamics.system import System, build_system, described, model_attributes
@@ -27,7 +28,7 @@ from ..speed.limits import (
     speed_warnings,
 )
 from ..speed.ship import ShipInWaves, checked_speeds
-from .arguments import amplitudes_of, assumed_amplitude, check_heading, check_one_linearisation, positive
+from .arguments import amplitudes_of, assumed_amplitude, check_one_linearisation, positive
 from .channels import PointLike, load_channels, motion_channels, point_of
 from .checks import slack_lines, undamped_resonances
 from .sea_spectra import SeaSpectrum, sea_of

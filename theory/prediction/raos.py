@@ -12,11 +12,12 @@ from ...core.errors import NoResultError
 from ...core.notices import Notice, with_warnings
 from ...core.results import make_rao, rao_unit
 from ...core.seas import SeaState, spread_directions
+from ...core.waves import check_heading
 from ..dynamics.frequency_grids import check_range, refined, usual_grid
 from ..dynamics.motion_solver import Equations, Solution
 from ..dynamics.system import System, build_system, model_attributes
 from ..model.model_file import Model
-from .arguments import amplitudes_of, assumed_amplitude, check_heading, check_one_linearisation, positive
+from .arguments import amplitudes_of, assumed_amplitude, check_one_linearisation, positive
 from .at_speed import predict_at_speed
 from .channels import PointLike, load_channels, motion_channels, point_of
 from .checks import regular_wave_warnings, slack_lines

@@ -39,7 +39,7 @@ _EVENTS = (
     ("air_gap", "closings", "The {} closed"),
     ("impacts", "count", "An impact showed in {}"),
 )
-_NO_RESPONSE = ("wave", "wavemaker", "speed", "heading")  # roles
+_NO_RESPONSE = ("wave", "wavemaker", "speed", "travel", "heading")  # roles
 _MOST_RESPONSES = 10  # rows of the summary's table
 _MOST_CONDITIONS = 4
 _WELL_MEASURED = 0.8  # coherence; a point with less may be high by chance

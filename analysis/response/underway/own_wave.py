@@ -1,0 +1,110 @@
+"""Which regular wave a towed model meets. In following seas up to three are met at one frequency."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....core.arrays import Complexes, Floats
+from ....core.errors import InputError, NoResultError
+from ....core.notices import Notice, WarningCode, listed
+from ....core.provenance import source_of
+from ..common.reference_wave import channels_with_role
+from .carriage import MISSED_SPEED
+from .meeting import Meeting
+from .tone_spans import tone_span
+from .towed_run import TowedRun
+
+_BREAKING = 0.45  # wavenumber times amplitude: no wave is steeper
+_WRONG_SPEED = 0.2  # of the speed; if a period needs more to fit the record, it is the period that is wrong
+_SAME_FREQUENCY = 0.01  # of the frequency: how well a period is typed
+_SEARCHED = 0.25  # of a frequency, each side; near the turning point it is known no better
+_TELLING, _EXACT = 3, 8  # cycles of a tone that tells which wave ran, and of one that gives its period
+_CLEARLY_WORSE = 0.2  # of the gauges' amplitudes: the misfit that rules a wave out
+
+
+def own_frequency(
+    towed: TowedRun, meeting: Meeting, met: float, at_gauges: Complexes, distances: Floats
+) -> tuple[float, list[Notice]]:
+    """The frequency of the wave that gauges on the carriage meet at `met`, with these amplitudes."""
+    period = towed.options.period
+    if period is not None and _fits(meeting, 1 / period, met, _WRONG_SPEED):
+        return 1 / period, speed_notices(meeting, 1 / period, met)
+    turning, highest = meeting.turning_point()
+    waves = [float(one) for one in meeting.waves(met) if np.isfinite(one)]
+    if met > highest and _fits(meeting, turning, met, MISSED_SPEED):
+        waves.insert(0, turning)
+    choices = listed([f"{1 / one:.3g} s" for one in waves])
+    seen = f"{source_of(towed.run)}: the waves are met every {1 / met:.4g} s. At this speed and heading"
+    notices = []
+    if period is not None:
+        if abs(period * met - 1) > 2 * _SAME_FREQUENCY:
+            raise InputError(
+                f"{seen} that needs waves of {choices}, not {period:.4g} s. Check the period, the speed and "
+                "the heading, which is 180 deg in head seas."
+            )
+        message = f"{period:.4g} s is the period of encounter, and is not used. Give the wave's own period."
+        notices.append(Notice(WarningCode.WAVE_OFF_ORDER, message))
+    if (shown := next(_shown(towed, meeting, met, waves), None)) is not None:
+        return shown, [*notices, *speed_notices(meeting, shown, met)]
+    amplitude = float(np.abs(at_gauges).mean()) if towed.reference.unit == "m" else 0.0
+    possible = [one for one in waves if meeting.wavenumber(one) * amplitude < _BREAKING]
+    if not possible:
+        raise NoResultError(
+            f"{seen} that needs waves of {choices}, which would break at this height. Check the gauge's "
+            "unit, the speed and the heading, which is 180 deg in head seas."
+        )
+    misfits = [misfit(carriers(meeting, one, distances) * at_gauges) for one in possible]
+    possible = [
+        one for one, left in zip(possible, misfits, strict=True) if left < min(misfits) + _CLEARLY_WORSE
+    ]
+    if len(possible) > 1:
+        raise NoResultError(
+            f"{seen}, waves of {listed([f'{1 / one:.3g} s' for one in possible])} are all met so, and the "
+            "record cannot tell which ran. Give the wave's own period, as with --period."
+        )
+    return possible[0], notices
+
+
+def carriers(meeting: Meeting, frequency: float | Floats, distances: float | Floats) -> Complexes:
+    """The factors that carry a wave, as it is recorded under way, from these distances to the body."""
+    # Waves that the body overtakes reach the gauges in the opposite order.
+    signed = np.copysign(meeting.wavenumber(frequency), meeting.met(frequency))
+    return np.asarray(np.exp(1j * signed * distances))
+
+
+def misfit(at_body: Complexes) -> float:
+    """The fraction by which the gauges' estimates of the wave at the body differ."""
+    return float(np.linalg.norm(at_body - at_body.mean()) / np.linalg.norm(at_body))
+
+
+def _fits(meeting: Meeting, frequency: float, met: float, speed_error: float) -> bool:
+    expected = float(meeting.met(frequency))
+    return abs(abs(expected) - met) <= speed_error * abs(expected - frequency) + _SAME_FREQUENCY * frequency
+
+
+def speed_notices(meeting: Meeting, frequency: float, met: float) -> list[Notice]:
+    """The warning that a wave of this frequency is not met at this one, at the stated speed."""
+    if _fits(meeting, frequency, met, MISSED_SPEED):
+        return []
+    expected = float(meeting.met(frequency))
+    implied = meeting.speed * (math.copysign(met, expected) - frequency) / (expected - frequency)
+    message = (
+        f"waves of {1 / frequency:.4g} s are met every {1 / met:.4g} s, which needs a speed of "
+        f"{implied:.3g} m/s, not {meeting.speed:.3g}. Check the speed, the heading and the depth."
+    )
+    return [Notice(WarningCode.SPEED_OFF_ORDER, message)]
+
+
+def _shown(towed: TowedRun, meeting: Meeting, met: float, waves: list[float]) -> Iterator[float]:
+    """The wave's own frequency, from the wavemaker, a fixed gauge, or a gauge that waited in the waves."""
+    run = towed.waves
+    gauges = [*channels_with_role(run, "wavemaker"), *towed.reference.names, *channels_with_role(run, "wave")]
+    for name in dict.fromkeys(gauges):
+        for wave in waves:
+            tone = tone_span(run, name, wave, min(_SEARCHED * wave, abs(wave - met) / 2))
+            if tone is None or tone.cycles < _TELLING:
+                continue
+            is_other = abs(tone.frequency / met - 1) > 3 * _SAME_FREQUENCY
+            if is_other and _fits(meeting, tone.frequency, met, _WRONG_SPEED):
+                yield tone.frequency if tone.cycles >= _EXACT else wave
