@@ -97,6 +97,7 @@ def towing_json(rao: xr.Dataset, means: xr.Dataset | None) -> dict[str, Any]:
         return found
     tow: dict[str, Any] = {name: means[name].item() for name in _estimates(means)}
     tow["intervals"] = {name: [means[f"{name}_{end}"].item() for end in ("low", "high")] for name in tow}
+    tow["from_rest"] = bool(means.attrs[Attr.MEAN_IS_ZEROED])
     return found | {"speed": rao.attrs[Attr.SPEED], "mount": rao.attrs[Attr.MOUNT], "tow": tow}
 
 

@@ -59,7 +59,12 @@ class Sensor(Table):
     def attributes(self) -> dict[str, Any]:
         """The attributes that describe this sensor on a run's channel."""
         position = None if self.position is None else list(self.position)
-        stated = {Attr.ROLE: self.role, Attr.POSITION: position, Attr.DOWN_WAVE: self.down_wave, Attr.MOUNT: self.mount}
+        stated = {
+            Attr.ROLE: self.role,
+            Attr.POSITION: position,
+            Attr.DOWN_WAVE: self.down_wave,
+            Attr.MOUNT: self.mount,
+        }
         return {key: value for key, value in stated.items() if value is not None}
 
 

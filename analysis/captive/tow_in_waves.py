@@ -67,7 +67,8 @@ def tow_in_waves(
         `speed` (m/s), `encounter_period` (s), `sinkage` (m, positive down), `trim` (rad, with the sign of
         pitch), `calm_resistance` and `added_resistance` (N, positive astern). In regular waves,
         `added_resistance_operator` (N/m^2) is per wave amplitude squared. NAME_low and NAME_high bound
-        the 95 % interval.
+        the 95 % interval. The attribute `mean_is_zeroed` is 0 if the record does not show the model at rest,
+        so that sinkage and trim count from the channels' own zeros.
     """
     if not rao.attrs.get(Attr.SPEED) or rao.attrs.get(Attr.SIZE) != run.attrs.get(Attr.SIZE):
         raise InputError(f"{source_of(run)}: give its RAO as `rao` gives it with a speed, and not scaled.")
@@ -80,7 +81,7 @@ def tow_in_waves(
         "encounter_period": ScalarEstimate(peak_period_met(rao), "s", "encounter period"),
     }
     notices: list[Notice] = []
-    starts_at_rest = True
+    starts_at_rest, from_rest = True, True
     if force is not None and calm is not None:
         found, notices, starts_at_rest = _added_resistance(run, rao, find_channel(run, force), calm, carriage)
         estimates |= found
@@ -95,9 +96,11 @@ def tow_in_waves(
             continue
         is_zeroed = starts_at_rest and math.isfinite(mean.zero)
         value = sign * (mean.level - (mean.zero if is_zeroed else 0.0))
-        meaning = key if is_zeroed else f"{key}, from the channel's zero"
+        is_zeroed = is_zeroed or Attr.ZERO in run[find_channel(run, name)].attrs
+        meaning, from_rest = key if is_zeroed else f"{key}, from the channel's zero", from_rest and is_zeroed
         estimates[key] = _estimate(value, math.hypot(mean.margin, mean.zero_margin), unit, meaning)
     attrs = inherited(run) | {key: rao.attrs[key] for key in (Attr.WINDOW_START, Attr.WINDOW_END)}
+    attrs[Attr.MEAN_IS_ZEROED] = int(from_rest)
     attrs |= {Attr.SIMULATED: 1} if calm is not None and is_simulated(calm) else {}
     return dataset_of("tow_in_waves", estimates, attrs, notices)
 

@@ -14,7 +14,7 @@ from ...analysis.response.underway.carriage import with_travel
 from ...analysis.response.underway.meeting import Meeting
 from ...analysis.waves.running_sea import while_sea_runs
 from ...core.conventions import Attr
-from ...core.errors import NoResultError
+from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.omissions import omissions_of, outside, with_omissions
 from ...core.programme import RegularWave
@@ -102,6 +102,11 @@ def analyse(context: RunContext) -> Outcome:
 def _rao(context: RunContext, channels: list[str], gauges: Gauges, alone: xr.Dataset | None) -> xr.Dataset:
     run, kinds = context.run, {"regular": "regular", "irregular": "irregular", "extremes": "irregular"}
     record, period = context.record, run.period
+    if run.speed and "heading" not in run.model_fields_set:
+        raise InputError(
+            f"run '{run.id}': at speed the waves' heading is needed. Add heading = \"180 deg\" for head "
+            "seas, or 0 for following seas."
+        )
     if run.speed:
         record = select_window(with_travel(context.whole_record or record, run.speed), run.start, run.end)
         # Where one period of encounter has several waves, the order tells which ran.

@@ -53,7 +53,9 @@ def with_statistics(
     duration = _duration(context, settings)
     is_sea = in_waves and "wave" not in results and run.kind != "regular"
     # The front and the tail of a regular train always overshoot, and nobody designs by them.
-    selection = dataclasses.replace(selection, whole=whole if is_sea else selection.run)
+    # Nor does anybody by what a towed model does at another speed.
+    whole_counts = is_sea and not run.is_under_way
+    selection = dataclasses.replace(selection, whole=whole if whole_counts else selection.run)
 
     names = {name: measured_name(name, context, channel_names(responses)) for name in selection.names}
     found = _renamed(tabulated(selection, duration, split, extrapolate=is_sea), names)

@@ -79,13 +79,20 @@ def _under_way(study: Study) -> Iterator[Block]:
         [
             run_link(run.id),
             *(value_in(outcome.results["under_way"], name) for name in shown),
+            "rest" if outcome.results["under_way"].attrs[Attr.MEAN_IS_ZEROED] else "the sensors' zero",
             run_link(run.calm) if run.calm else None,
             mark(study.warning_codes([run.id])),
         ]
         for run, outcome in towed
     ]
     if rows:
-        header: list[Heading] = ["Run", *(columns[name] for name in shown), "Calm run", WARNINGS]
+        header: list[Heading] = [
+            "Run",
+            *(columns[name] for name in shown),
+            "Measured from",
+            "Calm run",
+            WARNINGS,
+        ]
         caption = (
             "Runs at speed: means over each window, with 95 % margins. Sinkage is positive down, and trim "
             "bow down. Added resistance is the mean towing force less that of the calm run."

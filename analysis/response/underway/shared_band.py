@@ -58,7 +58,9 @@ def _highest_tail(meeting: Meeting, met: Floats, measured: Floats, step: float) 
     saturated = _SATURATION * GRAVITY**2 / math.tau**4 / GRID**5
     at = [int(np.argmax(np.nan_to_num(measured)))]
     peak = float(meeting.waves(met[at])[0, 0])
-    if not (peak > 0 and _arriving(meeting, saturated, met[at], step)[1:].sum() < _OF_THE_PEAK * measured[at][0]):
+    if not (
+        peak > 0 and _arriving(meeting, saturated, met[at], step)[1:].sum() < _OF_THE_PEAK * measured[at][0]
+    ):
         return np.asarray(saturated)
     variance = float(np.nansum(measured * np.gradient(met))) if met.size > 1 else math.inf
     return np.asarray(np.minimum(saturated, 5 * variance * peak**4 / GRID**5))  # Pierson and Moskowitz (1964)

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 from support.campaigns import Folder
 from support.towing_tank import ADDED, SINKAGE, Tow, heave_rao
 
-from tanktest.campaigns import report
+from tanktest.campaigns import write_report
 from tanktest.core import save
 
 CHANNELS = """
@@ -38,12 +39,18 @@ end = 40
 [[runs]]
 id = "following"
 speed = 1.1
+heading = 0
 wave = { period = 2.0 }
 [[runs]]
 id = "sea"
 speed = 1.2
 heading = "180 deg"
 wave = { hs = 0.08, tp = 1.8 }
+[[runs]]
+id = "no heading"
+file = "runs/head.nc"
+speed = 1.2
+kind = "regular"
 [[runs]]
 id = "forgotten"
 kind = "regular"
@@ -69,14 +76,17 @@ def towed(tmp_path_factory):
     }
     for name, record in records.items():
         save(record.assign_attrs(simulated=1), folder.root / "runs" / f"{name}.nc")
-    return folder, report(folder.file, workers=1)
+    return folder, write_report(folder.file, folder.output, workers=1)
 
 
 @pytest.mark.parametrize(
     ("run", "tow", "period"), [("head", HEAD, 1.8), ("fixed", HEAD, 1.8), ("following", FOLLOWING, 2)]
 )
 def test_the_raos_stand_at_the_waves_own_period(towed, run, tow, period):
-    heave = towed[0].result(f"runs/{run}/rao").sel(channel="heave")
+    groups = xr.open_groups(towed[1].results, auto_complex=True)
+    (group,) = (name for name, one in groups.items() if name.endswith("/rao") and run in one["run"].values)
+    measured = towed[0].result(group)
+    heave = measured.sel(channel="heave").isel(frequency=measured["run"].values == run)
     ratio = heave["response"].item() / heave_rao(tow.met(period))
     assert heave["period"].item() == pytest.approx(period * 5, rel=0.005)
     assert abs(ratio) == pytest.approx(1, abs=0.02)
@@ -84,12 +94,13 @@ def test_the_raos_stand_at_the_waves_own_period(towed, run, tow, period):
 
 
 def test_the_calm_run_is_found_and_the_table_is_at_full_scale(towed):
-    rows = {row["Run"]: row for row in towed[0].table("runs_at_speed")}
+    rows = {row["Run"]: row for row in towed[0].table("runs-at-speed")}
     for run in ("head", "fixed"):
         means = towed[0].result(f"runs/{run}/under_way")
         assert float(means["added_resistance_operator"]) == pytest.approx(25 * ADDED, rel=0.03)
         assert float(rows[run]["Sinkage [m]"]) == pytest.approx(25 * 1.44 * SINKAGE, rel=0.02)
-        assert rows[run]["Calm run"] == "calm"
+        assert (rows[run]["Calm run"], rows[run]["Measured from"]) == ("calm", "rest")
+    assert rows["following"]["Measured from"] == "the sensors' zero"
     assert float(rows["head"]["Encounter period [s]"]) == pytest.approx(
         5 * math.tau / HEAD.met(1.8), rel=0.005
     )
@@ -103,7 +114,7 @@ def test_a_sea_is_given_as_it_would_be_at_rest(towed):
 
 def test_only_what_is_amiss_is_warned_of(towed):
     found = {run: {str(one.code) for one in notices} for run, notices in towed[1].warnings.items()}
-    assert not towed[1].failures
-    assert (found.get("head", set()), found.get("fixed", set())) == (set(), set())
+    assert ["heading is needed" in error for error in towed[1].failures.values()] == [True]
+    assert not any(found.get(run) for run in ("head", "fixed", "sea"))
     assert found["following"] == {"no_calm_run"}
     assert "under_way" in found["forgotten"]
