@@ -17,7 +17,7 @@ from ..numerics.estimates import ScalarEstimate, dataset_of
 from ..numerics.mean_levels import FEWEST_SAMPLES, margin_of_mean, mean_in_regular_waves, still_level
 from ..numerics.stretches import usable_values
 from ..quality.checks import check_quality, sound_values
-from ..response.underway.carriage import Carriage, find_carriage
+from ..response.underway.carriage import CarriageLog, find_carriage
 from .tow import steady_tow
 
 _SAME_SPEED = 0.03  # of the speed; resistance is not carried further by the square law
@@ -125,7 +125,7 @@ def _tapered_mean(values: Floats) -> tuple[float, float]:
     return float(smooth.mean()), margin_of_mean(smooth)
 
 
-def _mean(run: xr.Dataset, rao: xr.Dataset, name: str, unit: str, carriage: Carriage) -> _Mean:
+def _mean(run: xr.Dataset, rao: xr.Dataset, name: str, unit: str, carriage: CarriageLog) -> _Mean:
     if unit_of(run[name]) != unit:
         raise InputError(f"{source_of(run)}, {name}: is not in {unit}. Give it its unit, or a calibration.")
     whole, start = select_channels(run, name), float(rao.attrs[Attr.WINDOW_START])
@@ -151,7 +151,7 @@ def _mean(run: xr.Dataset, rao: xr.Dataset, name: str, unit: str, carriage: Carr
 
 
 def _added_resistance(
-    run: xr.Dataset, rao: xr.Dataset, force: str, calm: xr.Dataset, carriage: Carriage
+    run: xr.Dataset, rao: xr.Dataset, force: str, calm: xr.Dataset, carriage: CarriageLog
 ) -> tuple[dict[str, ScalarEstimate], list[Notice], bool]:
     """The estimates and their warnings, and whether the still start of the record is at rest."""
     mean, in_calm = _mean(run, rao, force, "N", carriage), find_carriage(calm, carriage.speed)

@@ -28,7 +28,7 @@ _TRAVEL = "travel of the carriage"
 
 
 @dataclass(frozen=True)
-class Carriage:
+class CarriageLog:
     """Its `speed` along +x, measured if any of its `channels` is in the record.
 
     The spans are then those at steady speed, and at rest before it. `travel` has times and places along +x.
@@ -46,7 +46,7 @@ class Carriage:
         return None if self.travel is None else float(np.interp(np.linspace(*span), *self.travel).mean())
 
 
-def find_carriage(run: xr.Dataset, speed: float | str) -> Carriage:
+def find_carriage(run: xr.Dataset, speed: float | str) -> CarriageLog:
     """`speed` is that ordered, or the channel that has it. One with no role is known by its values."""
     named, ordered = (find_channel(run, speed), None) if isinstance(speed, str) else (None, speed)
     if ordered is not None and not math.isfinite(ordered):
@@ -57,7 +57,7 @@ def find_carriage(run: xr.Dataset, speed: float | str) -> Carriage:
     ordered = ordered or _top(_speeds(run, str(of_speed), "m/s")[1])
     of_travel = _channel(run, "travel", "m", ordered)
     if (name := of_speed or of_travel) is None:
-        return Carriage(ordered)
+        return CarriageLog(ordered)
     time, speeds = _speeds(run, name, "m/s" if of_speed else "m")
     speeds = speeds * math.copysign(1, _top(speeds))  # a log has no sign
     fast = np.flatnonzero(speeds > max(abs(_top(speeds)) / 2, SLOWEST))
@@ -77,7 +77,7 @@ def find_carriage(run: xr.Dataset, speed: float | str) -> Carriage:
         "Check that this is the right file."
     )
     is_off = named is None and abs(measured / ordered - 1) > MISSED_SPEED
-    return Carriage(
+    return CarriageLog(
         measured,
         tuple(filter(None, (of_speed, of_travel))),
         (float(span[0]), float(span[1])),

@@ -11,7 +11,7 @@ from ....core.run import select_channels, select_window
 from ....core.seas import SeaState
 from ..common.dataset import Options
 from ..common.reference_wave import Reference
-from .carriage import Carriage, Span, starts_at_zero
+from .carriage import CarriageLog, Span, starts_at_zero
 from .meeting import Meeting
 
 CARRIAGE, TANK = "carriage", "tank"
@@ -30,7 +30,7 @@ class TowedRun:
     deciding: list[str]
     waves: xr.Dataset
     reference: Reference
-    carriage: Carriage
+    carriage: CarriageLog
     meeting: Meeting
     options: Options
     mount: str | None = None
