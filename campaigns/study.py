@@ -6,7 +6,9 @@ from functools import cached_property
 
 from ..core.notices import Notice, WarningCode
 from ..core.results import result_channels
+from ..theory.correlation.at_speed import ADDED_RESISTANCE
 from ..theory.correlation.verdicts import UNSCORED
+from .comparison.added_resistance import RESISTANCE_CHANNEL
 from .comparison.measured import Group
 from .comparison.overlays import Overlay
 from .comparison.unmet_names import unmet_names
@@ -14,7 +16,7 @@ from .config.campaign import Campaign
 from .config.conditions import Conditions
 from .config.run_list import Run
 from .engine.outcome import INCIDENT_WAVE, Outcome
-from .predictor import Prediction
+from .predictor import Course, Prediction
 
 _LARGE_CAMPAIGN = 30  # runs; with more, whole tables would bury the findings
 _ROWS_IF_LARGE = 20
@@ -63,12 +65,18 @@ class Verdict:
         Such as "agrees" or "disagrees", as `compare` gives it.
     group : str
         The condition of the runs, if there are several.
+    speed : float
+        That of the test in m/s, at the report's scale.
+    heading : float or None
+        That of the waves in rad, if it is known.
     """
 
     prediction: str
     channel: str
     verdict: str
     group: str | None = None
+    speed: float = 0.0
+    heading: float | None = None
 
 
 @dataclass(frozen=True)
@@ -109,12 +117,13 @@ class Study:
     explanations: dict[tuple[str, int], Outcome] = field(default_factory=dict)
     harmonics: dict[int, Outcome] = field(default_factory=dict)
     budgets: dict[int, Outcome] = field(default_factory=dict)
-    curves: dict[tuple[str, float | None], Outcome] = field(default_factory=dict)
+    curves: dict[tuple[str, Course], Outcome] = field(default_factory=dict)
     replays: dict[str, Outcome] = field(default_factory=dict)
     drawing: Outcome = field(default_factory=Outcome)
     seas: list[Sea] = field(default_factory=list)
     simulations: dict[tuple[str, str], Outcome] = field(default_factory=dict)
     overlays: list[tuple[Overlay, Outcome]] = field(default_factory=list)
+    resistance_figures: list[Outcome] = field(default_factory=list)
 
     @property
     def simulated(self) -> bool:
@@ -141,13 +150,22 @@ class Study:
     def verdicts(self) -> list[Verdict]:
         """One for each prediction, group and channel that were compared."""
         several = len(self.groups) > 1
-        return [
-            Verdict(prediction, channel, verdict, self.groups[index].label if several else None)
-            for prediction, index in self.correlations
-            for channel, verdict in (
-                self._verdicts_of(prediction, index) | self.drift_verdicts(prediction, index)
-            ).items()
-        ]
+        verdicts = []
+        for (prediction, index), outcome in self.correlations.items():
+            found, group = self._verdicts_of(prediction, index), self.groups[index]
+            if ADDED_RESISTANCE in outcome.results:
+                found[RESISTANCE_CHANNEL] = outcome.results[ADDED_RESISTANCE].attrs["verdict"]
+            condition = group.label if several else None, group.course.speed, group.heading
+            verdicts += [
+                Verdict(prediction, channel, verdict, *condition)
+                for channel, verdict in (found | self.drift_verdicts(prediction, index)).items()
+            ]
+        return verdicts
+
+    def lacks_theory(self, prediction: str, index: int) -> bool:
+        """Whether the prediction turned out to have nothing for this group's speed, or a trial's heading."""
+        outcome = self.correlations.get((prediction, index))
+        return outcome is not None and not (outcome.results or outcome.error)
 
     def drift_verdicts(self, prediction: str, index: int) -> dict[str, str]:
         """Those on a group's drift, under names such as "slow surge"."""
@@ -191,7 +209,7 @@ class Study:
         With no `channel`, all do. Statistics and extremes rest on their own channel alone.
         """
         codes = []
-        for outcome in (self.outcomes[run] for run in runs):
+        for run, outcome in ((run, self.outcomes[run]) for run in runs):
             sources, behind = outcome.facts.get("sources", {}), outcome.facts.get("behind", {})
             if sources and channel not in (
                 None,
@@ -201,7 +219,9 @@ class Study:
                 *outcome.facts.get("sensors", ()),
             ):
                 continue  # this run did not measure it
-            sensors = sources.get(channel or "", ())
+            sensors = sources.get(channel or "") or [
+                own for one in self.groups if one.trial == run and (own := one.sensors.get(channel or ""))
+            ]
             is_of_waves = not of_extremes or channel == INCIDENT_WAVE
             waves = (INCIDENT_WAVE, *outcome.facts.get("gauges", ())) if is_of_waves else ()
             bearing = {None, channel, *sensors, *waves}
@@ -256,6 +276,7 @@ class Study:
             *(("the uncertainty budget", outcome) for outcome in self.budgets.values()),
             *((f"the replay of run {run}", outcome) for run, outcome in self.replays.items()),
             *((f"the figure of {overlay.channel}", outcome) for overlay, outcome in self.overlays),
+            *(("the figure of added resistance", outcome) for outcome in self.resistance_figures),
         ]
         errors: dict[str, list[str]] = {}
         for name, outcome in named:

@@ -50,10 +50,10 @@ def heading_with_unit(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def quantity_text(value: float, unit: str, system: str) -> str:
+def quantity_text(value: float, unit: str, system: str, digits: int = 4) -> str:
     """A value in an SI unit, for a sentence."""
     shown, factor = shown_unit(unit, system)
-    return f"{plain_text(value * factor, 4, trim=True)} {shown}".strip()
+    return f"{plain_text(value * factor, digits, trim=True)} {shown}".strip()
 
 
 def plain_text(value: float, digits: int = 3, *, decimals: int | None = None, trim: bool = False) -> str:

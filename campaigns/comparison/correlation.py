@@ -5,36 +5,66 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from ...core.errors import NoResultError
+from ...core.errors import NoResultError, TanktestError
 from ...core.interpolation import interpolate_response
-from ...core.notices import warnings_of, with_warnings
+from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.results import result_channels
-from ...theory.correlation.pairing import counterpart
+from ...theory.correlation.pairing import counterpart, motion_of
 from ...theory.correlation.scores import compare
 from ...theory.correlation.tolerances import Tolerances
 from ..config.conditions import Conditions
 from ..engine.outcome import Outcome
-from ..predictor import Prediction, Predictor, has_forces
+from ..predictor import Course, Prediction, Predictor, has_forces
+from .added_resistance import correlate_resistance
 from .measured import split_series, typical_amplitude
+
+_HEADING_UNKNOWN = Notice(
+    WarningCode.HEADING_ASSUMED,
+    "the waves' heading is unknown, so only heave is compared, with the theory at 0 deg. Give the run its "
+    "heading, or trial.waves_from.",
+)
 
 
 def correlate(
     prediction: Prediction,
     measured: xr.Dataset,
-    heading: float | None,
+    course: Course,
     sea: xr.Dataset | None,
     in_seas: Mapping[str, xr.Dataset],
     conditions: Conditions,
     tolerances: Tolerances,
 ) -> Outcome:
-    """The predicted curves, and the scores.
+    """The predicted curves, and the scores. Only a warning, if there is no theory at the test's speed.
 
     `in_seas` holds the RAO predicted for each irregular run. `sea` is a typical spectrum, at model scale.
     """
-    predictor = Predictor(prediction.table, conditions)
+    predictor = Predictor(prediction.table, conditions, course)
+    if refusal := predictor.refusal:
+        return Outcome(warnings=(Notice(WarningCode.SPEED_NOT_IN_THEORY, refusal),))
+    try:
+        return _correlated(prediction, predictor, measured, sea, in_seas, tolerances)
+    except TanktestError as error:
+        if not course.sector:
+            raise
+        # A ship takes the headings that the weather gives, and no table can hold them all.
+        return Outcome(warnings=(Notice(WarningCode.NO_PREDICTION, str(error)),))
+
+
+def _correlated(
+    prediction: Prediction,
+    predictor: Predictor,
+    measured: xr.Dataset,
+    sea: xr.Dataset | None,
+    in_seas: Mapping[str, xr.Dataset],
+    tolerances: Tolerances,
+) -> Outcome:
+    heading = predictor.course.heading
     found = _curves(predictor, measured, heading, sea)
+    if is_adrift := predictor.course.sector and heading is None:
+        found = {name: _heave_of(curve) for name, curve in found.items()}
     results = {f"curve {name}".strip(): curve for name, curve in found.items()}
     notices = [notice for curve in results.values() for notice in warnings_of(curve)]
+    notices += [_HEADING_UNKNOWN] if is_adrift else []
     if prediction.fitted_runs and "run" in measured.coords:  # a fit is no test of itself
         measured = measured.isel(frequency=~np.isin(measured["run"], prediction.fitted_runs))
     curve = next(iter(found.values()))
@@ -44,8 +74,14 @@ def correlate(
             predicted, fine = _run_by_run(predictor, measured, heading, in_seas), curve
         results["comparison"] = compare(measured, predicted, tolerances=tolerances, curve=fine)
         notices += warnings_of(results["comparison"])
+    resistance = correlate_resistance(predictor, measured, tolerances)
+    results, notices = results | resistance.results, [*notices, *resistance.warnings]
     # Curve and scores are solved apart, and each words the same warning for its own periods.
     return Outcome(results, warnings=tuple({(one.code, one.channel): one for one in notices}.values()))
+
+
+def _heave_of(rao: xr.Dataset) -> xr.Dataset:
+    return rao.isel(channel=[motion_of(name).startswith("heave") for name in result_channels(rao)])
 
 
 def _curves(
@@ -101,8 +137,8 @@ def _run_by_run(
     return with_warnings(whole, (notice for _, rao in parts for notice in warnings_of(rao)))
 
 
-def predict_alone(prediction: Prediction, heading: float | None, conditions: Conditions) -> Outcome:
-    """A curve at a heading at which nothing was measured."""
-    predictor = Predictor(prediction.table, conditions)
-    curve = predictor.rao(heading, predictor.curve_frequencies(None))
+def predict_alone(prediction: Prediction, course: Course, conditions: Conditions) -> Outcome:
+    """A curve on a course on which nothing was measured."""
+    predictor = Predictor(prediction.table, conditions, course)
+    curve = predictor.rao(course.heading, predictor.curve_frequencies(None))
     return Outcome({"curve": curve}, warnings=warnings_of(curve))

@@ -14,7 +14,7 @@ from ...core.results import result_channels
 from ...theory.correlation.tolerances import Tolerances
 from ..config.conditions import Conditions
 from ..engine.outcome import Outcome
-from ..predictor import Prediction, Predictor, has_forces
+from ..predictor import Course, Prediction, Predictor, has_forces
 from .measured import Group, typical_amplitude
 
 _REACH = 1.5  # factor beyond the measured frequencies, so that a wrong scale can be tried
@@ -36,7 +36,7 @@ def setup_of(group: Group, conditions: Conditions) -> dict[str, Any]:
 def diagnose(
     prediction: Prediction | None,
     measured: xr.Dataset,
-    heading: float | None,
+    course: Course,
     sea: xr.Dataset | None,
     conditions: Conditions,
     tolerances: Tolerances,
@@ -52,7 +52,7 @@ def diagnose(
     if prediction is None:
         causes = causes_in_tank(TankLayout(**setup), measured, tolerances=tolerances)
         return Outcome(facts={"causes": [dataclasses.asdict(cause) for cause in causes]})
-    predictor = Predictor(prediction.table, conditions)
+    predictor, heading = Predictor(prediction.table, conditions, course), course.heading
     frequency = measured["frequency"].values
     span = np.array([frequency.min() / _REACH, frequency.max() * _REACH])
     amplitude = typical_amplitude(measured)
@@ -67,6 +67,7 @@ def diagnose(
             changed = Predictor(
                 prediction.table.model_copy(update={"parameters": prediction.table.parameters | ratios}),
                 conditions,
+                course,
             )
         try:
             grid = changed.curve_frequencies(span)

@@ -1,6 +1,7 @@
 """The measured RAOs of a campaign, gathered by condition, at the report's scale."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,9 +15,11 @@ from ...core.conventions import COVERAGE_FACTOR, DOFS, LOADS, Attr
 from ...core.names import split_sensor
 from ...core.provenance import is_simulated
 from ...core.results import make_rao, result_channels
+from ...theory.correlation.at_speed import ADDED_RESISTANCE, at_speed, is_same_speed, shared_speeds, speed_of
 from ..config.conditions import Conditions
 from ..config.run_list import Run
 from ..engine.outcome import Outcome
+from ..predictor import Course
 from .run_condition import by_condition
 
 _SEA = "irregular"
@@ -32,25 +35,69 @@ class Group:
 
     `rao` has the coordinates `run`, `wave_amplitude` (NaN in a sea), `wave_fraction` and `series`, which
     tells regular waves of different heights and seas apart.
-    `runs` holds the outcomes behind it, still at model scale.
+    `runs` holds the outcomes behind it, and `sea` a typical spectrum, both at model scale.
+    A group with no `runs` is the table of a `measurement`, or a part of the run `trial`; `sensors` then gives
+    the trial's own name for each channel.
     """
 
     label: str
     configuration: str | None
-    heading: float | None
+    course: Course
     rao: xr.Dataset
     runs: Mapping[str, Outcome] = field(default_factory=dict)
+    sea: xr.Dataset | None = None
+    measurement: str | None = None
+    trial: str | None = None
+    sensors: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def heading(self) -> float | None:
+        """None if it is not known."""
+        return self.course.heading
+
+    @property
+    def run_ids(self) -> list[str]:
+        """The runs whose warnings bear on it."""
+        return [self.trial] if self.trial else list(self.runs)
 
 
 def gather(runs: Sequence[Run], outcomes: Mapping[str, Outcome], conditions: Conditions) -> list[Group]:
     """A group for each condition that has RAOs."""
-    members = by_condition(run for run in runs if "rao" in outcomes[run.id].results)
+    with_raos = [run for run in runs if "rao" in outcomes[run.id].results]
+    members = by_condition(_at_shared_speeds(with_raos, outcomes, conditions))
     groups = []
     for condition, alike in members.items():
         found = {run.id: outcomes[run.id] for run in alike}
-        rao = conditions.resized(joined(found).assign_attrs({Attr.HEADING: condition.heading}), "model")
-        groups.append(Group(condition.label(members), condition.configuration, condition.heading, rao, found))
+        speed = statistics.fmean(speed_of(one.results["rao"]) for one in found.values())
+        rao = at_speed(joined(found).assign_attrs({Attr.HEADING: condition.heading}), speed)
+        course = Course(condition.heading, speed * conditions.factor("m/s", "model"))
+        label, rao = condition.label(members), conditions.resized(rao, "model")
+        groups.append(Group(label, condition.configuration, course, rao, found, _typical_sea(found)))
     return groups
+
+
+def _at_shared_speeds(
+    runs: Sequence[Run], outcomes: Mapping[str, Outcome], conditions: Conditions
+) -> list[Run]:
+    """The runs, with one speed for all that were measured alike: the one ordered, if it was met."""
+    measured = {run.id: speed_of(outcomes[run.id].results["rao"]) for run in runs}
+    shared = shared_speeds(measured.values())
+    ordered: dict[float, set[float]] = {}
+    for run in runs:
+        ordered.setdefault(shared[measured[run.id]], set()).add(run.speed or 0.0)
+    changed = []
+    for run in runs:
+        speed = shared[measured[run.id]]
+        if len(ordered[speed]) > 1 or not is_same_speed(speed, run.speed or 0.0):
+            run = run.model_copy(update={"speed": speed, "speed_shown": conditions.speed_text(speed)})
+        changed.append(run)
+    return changed
+
+
+def _typical_sea(runs: Mapping[str, Outcome]) -> xr.Dataset | None:
+    """The spectrum of the sea of median height."""
+    seas = [outcome.results["sea"] for outcome in runs.values() if "sea" in outcome.results]
+    return sorted(seas, key=lambda sea: sea["hm0"].item())[len(seas) // 2] if seas else None
 
 
 def joined(runs: Mapping[str, Outcome]) -> xr.Dataset:
@@ -87,6 +134,15 @@ def joined(runs: Mapping[str, Outcome]) -> xr.Dataset:
     result = make_rao(frequency, responses, units, attrs=attributes, **columns)
     order = np.argsort(frequency, kind="stable")
     series = _series(np.array([rao["frequency"].values[0] for rao in raos]), np.array(amplitudes))
+    for end in ("", "_low", "_high"):
+        towed = (outcome.results.get("under_way", xr.Dataset()) for outcome in runs.values())
+        operators = [float(one.get(f"{ADDED_RESISTANCE}_operator{end}", np.nan)) for one in towed]
+        if np.isfinite(operators).any():
+            result[ADDED_RESISTANCE + end] = (
+                "frequency",
+                np.repeat(operators, sizes)[order],
+                {Attr.UNITS: "N/m^2"},
+            )
     return result.assign_coords(
         run=("frequency", np.repeat(np.array(list(runs), dtype=object), sizes)[order]),
         wave_amplitude=("frequency", np.repeat(amplitudes, sizes)[order], {Attr.UNITS: "m"}),

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.errors import InputError, NoResultError
-from ...core.notices import Notice
+from ...core.notices import Notice, WarningCode
 from ...core.units import conversion
 from ...theory.correlation.tolerances import Tolerances
 from ..config.campaign import Campaign
@@ -32,6 +32,7 @@ class UpdateBasis:
     fitted_runs: tuple[str, ...]
     unlike_decays: tuple[str, ...]
     tolerances: Tolerances
+    decays_at_speed: bool
 
 
 def evidence_for(
@@ -59,7 +60,8 @@ def evidence_for(
         )
     to_fit = [campaign.run(name) for name in update.runs]
     _refuse_unlike(chosen, where)
-    _refuse_unlike([*chosen, *to_fit], where, "heading")  # a fit predicts each run at its own heading
+    # A fit predicts each run at its own heading and speed, but a decay at speed holds at no other.
+    _refuse_unlike([*chosen, *to_fit], where, "heading", *([] if any(r.speed for r in chosen) else ["speed"]))
     fitted = tuple(run.id for run in to_fit)
     measured = {name for group in groups for name in group.runs}
     if unmeasured := [name for name in fitted if name not in measured]:
@@ -67,7 +69,7 @@ def evidence_for(
     raos = [rao for group in groups for rao in _raos_of(group, fitted, conditions)]
     used = {run.id: dataclasses.replace(usable[run.id][1], pictures={}) for run in chosen}
     unlike = tuple(run.id for run in offered if run.id not in used)
-    return UpdateBasis(used, raos, fitted, unlike, campaign.tables.tolerances)
+    return UpdateBasis(used, raos, fitted, unlike, campaign.tables.tolerances, any(r.speed for r in chosen))
 
 
 def _decays_at_rest(decays: Sequence[Run], where: str) -> list[Run]:
@@ -129,6 +131,12 @@ def update_model(prediction: Prediction, evidence: UpdateBasis, conditions: Cond
         "unlike_decays": list(evidence.unlike_decays),
     }
     notices: tuple[Notice, ...] = tuple(notice for step in steps for notice in step.warnings)
+    if evidence.decays_at_speed:
+        message = (
+            "the decays were made at speed, and are matched to the model's modes at rest. The updated model "
+            "holds at that speed alone. List decays at rest, or fit to runs in waves."
+        )
+        notices += (Notice(WarningCode.SPEED_DIFFERS, message),)
     return Outcome(facts=facts, warnings=notices)
 
 

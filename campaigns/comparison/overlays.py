@@ -1,5 +1,6 @@
 """Which measurements and predictions share a figure, and the drawing of each."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,13 +12,17 @@ from ...core.display_units import quantity_text
 from ...core.names import split_sensor
 from ...core.results import result_channels
 from ...theory.correlation.pairing import counterpart, motion_of
+from ..config.conditions import Conditions
 from ..engine.outcome import Outcome, picture
+from ..predictor import Course
 from .measured import Group, split_series, typical_amplitude
-from .run_condition import degrees_text
+from .run_condition import degrees_text, heading_key
 
 _MOST_GROUPS_A_FIGURE = 4
 _MOST_SERIES_A_FIGURE = 8
 _MOST_CURVES_A_FIGURE = 7
+_LIKE_SPEED = 0.2  # relative; a ship in a seaway seldom keeps the tank's speed more closely
+_Drawn = tuple[int, list[str]]  # a group's index, and its channels in a figure
 _DRAWN = ["response", "coherence", "amplitude_low", "amplitude_high", "phase_margin"]
 # An RAO below either of these is rounding noise, left where symmetry cancels a motion.
 _NOISE_FRACTION = 1e-6  # of the largest RAO in the same unit
@@ -83,21 +88,22 @@ def measured_overlays(
         ]
         series_a_group = max(len(names) * len(labels_of[index]) for index, names in having)
         together = min(max(_MOST_SERIES_A_FIGURE // series_a_group, 1), _MOST_GROUPS_A_FIGURE)
-        for first in range(0, len(having), together):
-            sharing = having[first : first + together]
+        for sharing in _shared_figures(having, groups, together):
             measured, predicted = {}, {}
             predictions = {prediction for prediction, index in correlations if index in dict(sharing)}
+            at_rest = not any(groups[index].course.speed or groups[index].trial for index, _ in sharing)
             for index, names in sharing:
                 group, labels = groups[index], labels_of[index]
                 for series, points in split_series(_only(group.rao, names)).items():
                     measured[_joined(group.label, labels[series]) or "measured"] = points
                 for prediction in (name for name, other in correlations if other == index):
                     # With one prediction, a curve takes the label and so the colour of its points.
-                    own = "" if len(predictions) == 1 and len(sharing) > 1 else prediction
+                    own = "" if len(predictions) == 1 and len(sharing) > 1 and at_rest else prediction
+                    condition = group.label if at_rest or group.runs else group.label.partition(", ")[2]
                     for name, curve in correlations[prediction, index].results.items():
                         if name.startswith("curve") and (other := counterpart(motion, curve)):
                             series_label = labels.get(name.removeprefix("curve").strip(), "")
-                            predicted[_joined(own, group.label, series_label) or prediction] = _only(
+                            predicted[_joined(own, condition, series_label) or prediction] = _only(
                                 curve, [other]
                             )
             conditions = [groups[index].label for index, _ in sharing]
@@ -105,7 +111,46 @@ def measured_overlays(
             yield Overlay(motion, about, measured, predicted, note(dict(sharing)))
 
 
-def predicted_overlays(curves: Mapping[tuple[str, float | None], Outcome]) -> Iterator[Overlay]:
+def _is_alike(tank: Course, other: Course) -> bool:
+    """Whether a reader would set a ship's RAOs, or published ones, beside these of the tank."""
+    return other.has_heading(tank.heading) and math.isclose(tank.speed, other.speed, rel_tol=_LIKE_SPEED)
+
+
+def _shared_figures(having: list[_Drawn], groups: Sequence[Group], most: int) -> Iterator[list[_Drawn]]:
+    """The groups of each figure. Like conditions stay together, and under way a figure has one heading."""
+    if not any(groups[index].course.speed or groups[index].trial for index, _ in having):
+        yield from (having[first : first + most] for first in range(0, len(having), most))
+        return
+    families: dict[int, list[_Drawn]] = {}
+    for index, names in having:
+        course = groups[index].course
+        alike = (
+            [] if groups[index].runs else [own for own in families if _is_alike(groups[own].course, course)]
+        )
+        nearest = min(alike, key=lambda own: abs(groups[own].course.speed - course.speed), default=index)
+        families.setdefault(nearest, []).append((index, names))
+    figures: list[list[_Drawn]] = []
+    for first in sorted(
+        families, key=lambda own: (heading_key(groups[own].heading or 0), groups[own].course.speed)
+    ):
+        family, course = families[first], groups[first].course
+        last = groups[figures[-1][0][0]].course if figures else None
+        fits = last and len(figures[-1]) + len(family) <= most
+        if last and fits and (course.has_heading(last.heading) or not (course.speed or last.speed)):
+            figures[-1] += family
+        else:
+            figures += [family[at : at + max(most, 2)] for at in range(0, len(family), max(most, 2))]
+    yield from figures
+
+
+def _course_text(course: Course, conditions: Conditions) -> str:
+    heading = "" if course.heading is None else degrees_text(course.heading)
+    return _joined(heading, conditions.speed_text(course.speed, conditions.size) if course.speed else "")
+
+
+def predicted_overlays(
+    curves: Mapping[tuple[str, Course], Outcome], conditions: Conditions
+) -> Iterator[Overlay]:
     """Figures of the curves that no test stands beside. A motion that symmetry cancels is left out."""
     found = {key: outcome.results["curve"] for key, outcome in curves.items() if outcome.error is None}
     predictions = list(dict.fromkeys(prediction for prediction, _ in found))
@@ -114,9 +159,8 @@ def predicted_overlays(curves: Mapping[tuple[str, float | None], Outcome]) -> It
     )
     for names in together:
         raos = {
-            _joined(prediction if len(names) > 1 else "", "" if heading is None else degrees_text(heading))
-            or prediction: rao
-            for (prediction, heading), rao in found.items()
+            _joined(prediction if len(names) > 1 else "", _course_text(course, conditions)) or prediction: rao
+            for (prediction, course), rao in found.items()
             if prediction in names
         }
         for channel in dict.fromkeys(name for rao in raos.values() for name in result_channels(rao)):

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ...core.display_units import quantity_text
 from ..config.run_list import Run
 
 
@@ -31,7 +30,8 @@ class RunCondition:
     speed: float = 0.0
     wind: float = 0.0
     current: float = 0.0
-    speeds_shown: str = field(default="", compare=False)
+    speed_shown: str = field(default="", compare=False)
+    flows_shown: str = field(default="", compare=False)
 
     @classmethod
     def of(cls, run: Run, *varied: str) -> "RunCondition":
@@ -54,15 +54,14 @@ class RunCondition:
 
     def label(self, among: Iterable["RunCondition"] = ()) -> str:
         """The condition in words. The heading is left out where all the others share it."""
-        turned = any(other.heading != self.heading for other in among)
-        return ", ".join(filter(None, self._text(turned)))
+        return ", ".join(filter(None, self._text(list(among))))
 
-    def _text(self, with_heading: bool) -> list[str]:
+    def _text(self, among: list["RunCondition"]) -> list[str]:
         return [
             self.configuration,
-            degrees_text(self.heading) if with_heading else "",
-            f"at {quantity_text(self.speed, 'm/s', 'si')}" if self.speed else "",
-            self.speeds_shown,
+            degrees_text(self.heading) * any(other.heading != self.heading for other in among),
+            self.speed_shown if self.speed else "at rest" * any(other.speed for other in among),
+            self.flows_shown,
         ]
 
 

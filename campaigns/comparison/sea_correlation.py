@@ -5,27 +5,33 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.results import channel_coordinates, result_channels
+from ...theory.correlation.at_speed import ADDED_RESISTANCE
 from ...theory.correlation.pairing import counterpart, motion_of
 from ..config.conditions import Conditions
 from ..engine.outcome import INCIDENT_WAVE, Outcome, picture
-from ..predictor import Prediction, Predictor, has_forces
+from ..predictor import Course, Prediction, Predictor, has_forces
+from .added_resistance import ENDS, measured_resistance
 
+_STEPS = 1000  # of an integral over the waves' band
 _MOST_REPLAYED = 6  # channels in one figure
 RunResults = Mapping[str, xr.Dataset]  # at model scale
 _REPLAY_BAND = (0.5, 3.0)  # times the peak frequency; a standard sea has little energy outside
 
 
 def predict_in_sea(
-    prediction: Prediction, run: str, results: RunResults, heading: float | None, conditions: Conditions
+    prediction: Prediction, run: str, results: RunResults, course: Course, conditions: Conditions
 ) -> Outcome:
     """The RAO `predicted` for this sea, and the measured and predicted significant `responses`."""
     from ...theory.prediction.response_statistics import response_in_sea
 
-    predictor = Predictor(prediction.table, conditions)
+    predictor, heading = Predictor(prediction.table, conditions, course), course.heading
+    if predictor.refusal:  # the group's own comparison says so
+        return Outcome()
     sea = conditions.resized(results["sea"], "model")
     own = results["rao"]["frequency"].values * conditions.factor("Hz", "model")
     rao = predictor.rao_through(heading, own, sea=sea, forces=has_forces(result_channels(results["rao"])))
@@ -41,7 +47,30 @@ def predict_in_sea(
     notices = tuple(
         one for one in warnings_of(predicted) if one.code == WarningCode.SEA_OUTSIDE_RANGE and not one.channel
     )
-    return Outcome({"predicted": rao, "responses": responses}, warnings=notices)
+    found = {"predicted": rao, "responses": responses}
+    if ADDED_RESISTANCE in results.get("under_way", ()):
+        found |= _mean_resistance(predictor, conditions.resized(results["under_way"], "model"), sea, own)
+    return Outcome(found, warnings=notices)
+
+
+def _mean_resistance(
+    predictor: Predictor, measured: xr.Dataset, sea: xr.Dataset, band: Floats
+) -> dict[str, xr.Dataset]:
+    """Twice the integral of the operator over the measured spectrum, beside the run's added resistance."""
+    from ...theory.prediction.sea_spectra import sea_of
+
+    own_sea = None if predictor.is_linear else sea
+    try:
+        curve = predictor.rao(predictor.course.heading, predictor.through(band), sea=own_sea, resistance=True)
+    except NoResultError:
+        return {}
+    if (line := measured_resistance(curve)) is None:
+        return {}
+    frequency = np.linspace(band.min(), band.max(), _STEPS)
+    operator = np.interp(frequency, line["frequency"].values, line[ADDED_RESISTANCE].values, left=0, right=0)
+    mean = 2 * np.trapezoid(operator * sea_of(sea).density(frequency), frequency)
+    both = measured[[name for name in (ADDED_RESISTANCE, *ENDS) if name in measured]]
+    return {ADDED_RESISTANCE: both.assign(predicted=((), mean, {Attr.UNITS: "N"}))}
 
 
 def _side_by_side(statistics: xr.Dataset, predicted: xr.Dataset, sea: xr.Dataset) -> xr.Dataset:
@@ -72,7 +101,7 @@ def replay_run(
     predictions: Sequence[Prediction],
     run: str,
     results: RunResults,
-    heading: float | None,
+    course: Course,
     conditions: Conditions,
     unscored: Mapping[str, Collection[str]],
 ) -> Outcome:
@@ -88,9 +117,9 @@ def replay_run(
     forces = has_forces(map(str, record))
     replays, notices = {}, []
     for prediction in predictions:
-        predictor = Predictor(prediction.table, conditions)
+        predictor = Predictor(prediction.table, conditions, course)
         own_sea = None if predictor.is_linear else sea
-        rao = predictor.rao(heading, predictor.curve_frequencies(band), sea=own_sea, forces=forces)
+        rao = predictor.rao(course.heading, predictor.curve_frequencies(band), sea=own_sea, forces=forces)
         moving = record.drop_vars([INCIDENT_WAVE, *unscored[prediction.name]], errors="ignore")
         if not moving.data_vars:
             continue

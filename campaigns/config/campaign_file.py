@@ -39,7 +39,10 @@ ReportSection = Literal[
     "summary", "model", "sensors", "runs", "wave_calibration", "decays", "other_tests", "trials", "raos",
     "responses", "correlation", "simulations", "design", "uncertainty", "methods",
 ]  # fmt: skip
-Abscissa = Literal["period", "frequency", "omega", "wavelength", "wavenumber", "nondimensional_frequency"]
+Abscissa = Literal[
+    "period", "frequency", "omega", "encounter_frequency", "encounter_omega",
+    "wavelength", "wavenumber", "nondimensional_frequency",
+]  # fmt: skip
 # Runs are often numbered, and `id = 101` means the same as `id = "101"`.
 Name = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(min_length=1)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
@@ -150,6 +153,7 @@ class RaoSource(Table):
     size: Size = "full"
     configuration: str | None = None
     heading: Angle | None = None
+    speed: Annotated[Speed, Field(ge=0)] | None = None
     notes: str = ""
     phase: Annotated[Literal["lead", "lag"], AnyCase] = "lead"
     per: Annotated[Literal["amplitude", "height"], AnyCase] = "amplitude"

@@ -1,5 +1,6 @@
 """The scale and the two waters of a campaign, and moving results between model scale and full scale."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,7 +8,8 @@ import xarray as xr
 
 from ...analysis.scaling.factors import FroudeScaling
 from ...analysis.scaling.froude import to_full_size, to_model_size
-from ...core.conventions import Attr
+from ...core.conventions import GRAVITY, Attr
+from ...core.display_units import plain_text, quantity_text
 from ...core.errors import InputError
 from ...core.water import SEA_SALINITY
 from .campaign_file import BodyTable, CampaignFile
@@ -62,6 +64,20 @@ class Conditions:
             return self.resized(result, size)
         except InputError:
             return result.assign_attrs({Attr.SIZE: size})
+
+    def froude_text(self, speed: float, size: Size = "model") -> str:
+        """Such as "Fn 0.3"; empty if the body's length is not known."""
+        if not self.body.length:
+            return ""
+        number = speed * self.factor("m/s", size, "model") / math.sqrt(GRAVITY * self.body.length)
+        return f"Fn {plain_text(number, decimals=3, trim=True)}"
+
+    def speed_text(self, speed: float, size: Size = "model") -> str:
+        """A speed for a label, at the report's scale, such as "at 8.13 m/s (Fn 0.3)"."""
+        if not speed:
+            return "at rest"
+        shown, froude = speed * self.factor("m/s", size), self.froude_text(speed, size)
+        return f"at {quantity_text(shown, 'm/s', self.units, digits=3)}" + f" ({froude})" * bool(froude)
 
     def factor(self, unit: str, size: Size, to: Size | None = None) -> float:
         """The factor that takes a value in this unit from one scale to another, by default the report's.

@@ -30,7 +30,7 @@ class Run(RunTable):
 
     `files` are all those of its record, and `file` is the first of them. Its keys are at model scale,
     even if they were typed at full scale; `clock_factor` then takes its times back to those of the file.
-    `speeds_shown` holds its wind and current as the report gives them.
+    `speed_shown` holds its speed as the report gives it, and `flows_shown` its wind and current.
     """
 
     id: str
@@ -38,7 +38,8 @@ class Run(RunTable):
     file: Path | None = None
     files: tuple[Path, ...] = ()
     clock_factor: float = 1.0
-    speeds_shown: str = ""
+    speed_shown: str = ""
+    flows_shown: str = ""
 
     @property
     def is_under_way(self) -> bool:
@@ -226,10 +227,12 @@ def _complete(name: str, entry: RunTable, path: Path, campaign: CampaignFile) ->
         values["body"] = "fixed"
     if values["kind"] == "wave_calibration":
         values["body"] = "absent"
+    if values["speed"]:
+        values["speed_shown"] = Conditions.of(campaign).speed_text(values["speed"])
     if speeds := {key: values[key] for key in ("wind", "current") if values[key]}:
         conditions = Conditions.of(campaign)
         factor = conditions.factor("m/s", "model")
-        values["speeds_shown"] = ", ".join(
+        values["flows_shown"] = ", ".join(
             f"{key} {quantity_text(speed * factor, 'm/s', conditions.units)}" for key, speed in speeds.items()
         )
     return Run.model_construct(entry.model_fields_set, **values)

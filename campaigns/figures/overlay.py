@@ -18,8 +18,10 @@ from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.interpolation import interpolate_response
 from ...core.names import fold, split_sensor, suggestion
+from ...core.notices import listed
 from ...core.provenance import is_simulated
 from ...core.results import result_channel, result_channels
+from ...theory.correlation.at_speed import is_same_speed, shared_speeds, speed_of, speed_words
 from ...theory.correlation.pairing import (
     check_comparable,
     counterpart,
@@ -28,7 +30,7 @@ from ...theory.correlation.pairing import (
     response_in,
 )
 from ...theory.correlation.tolerances import Tolerances
-from .rao_axes import ABSCISSAE, RaoAxes
+from .rao_axes import RaoAxes
 from .style import (
     COLOURS,
     LEGEND_ROW,
@@ -80,14 +82,14 @@ def plot_overlay(
     ----------
     measured : dict or xarray.Dataset
         An RAO, or several by their labels. Points take the colour of the curve whose label begins theirs, as
-        "30°" begins "30°, regular waves".
+        "30°" begins "30°, regular waves". Under way, a colour stands for a speed and a heading.
     predicted : dict or xarray.Dataset
         An RAO at the same scale, or several by their labels.
     channel : str
         The channel to draw. "heave" also draws "heave (camera)" and its like.
     abscissa : str, default "period"
-        "period", "frequency" or "omega". With `length`, also "wavelength", "wavenumber" or
-        "nondimensional_frequency".
+        The waves' own "period", "frequency" or "omega"; "encounter_frequency" (Hz) or "encounter_omega"
+        (rad/s). With `length`, also "wavelength", "wavenumber" or "nondimensional_frequency".
     units : str, default "si"
         "si" or "us": the units on the axes.
     length : float, optional
@@ -95,7 +97,7 @@ def plot_overlay(
     per_slope : bool, default False
         Whether rotations are per unit wave slope, and not per unit wave amplitude.
     note : str, optional
-        Text to stand above the plot.
+        Text to stand above the plot. A test that has no curve at its speed is named there too.
     axes : Axes or list of Axes, optional
         One for the amplitude, or two to have the phase too. By default, a new figure.
 
@@ -127,8 +129,19 @@ def plot_overlay(
     _label(panels, channel, unit, shown, everything, lowest_phase)
     if points and curves and axes is None:
         _cut_tall_peaks(panels[0], len(curves), max(tops))
-    _lay_out(panels, note, own_figure=axes is None)
+    _lay_out(panels, f"{note} {_speed_note(points, curves)}".strip(), own_figure=axes is None)
     return figure_of(panels[0])
+
+
+def _speed_note(points: list[_Series], curves: list[_Series]) -> str:
+    speeds = sorted({speed_of(curve.rao) for curve in curves})
+    unmet = [one for one in points if not any(is_same_speed(speed_of(one.rao), own) for own in speeds)]
+    if not (unmet and curves):
+        return ""
+    tests, theory = (
+        dict.fromkeys(map(speed_words, own)) for own in ([speed_of(o.rao) for o in unmet], speeds)
+    )
+    return f"The speeds differ: there is no theory for the test {listed(tests)}, only {listed(theory)}."
 
 
 def _styles(
@@ -139,13 +152,22 @@ def _styles(
     owners = [next((c for c in labels if f"{one.label}, ".startswith(f"{c}, ")), None) for one in points]
     if len(curves) == 1:
         owners = [None] * len(points)  # colours are then free to tell the points apart
+    curve_keys, everything = [curve.label for curve in curves], points + curves
+    if any(speed_of(one.rao) for one in everything):
+        speeds = shared_speeds(speed_of(one.rao) for one in everything)
+        courses = [
+            f"{speeds[speed_of(one.rao)]} {round(np.degrees(one.rao.attrs.get(Attr.HEADING, 0))) % 360}"
+            for one in everything
+        ]
+        if len(set(courses)) > 1:  # under way, a colour stands for a speed and a heading
+            owners, curve_keys = [*courses[: len(points)]], courses[len(points) :]
     keys = [owner or one.label for owner, one in zip(owners, points, strict=True)]
-    colours = dict(zip(dict.fromkeys([*keys, *(c.label for c in curves)]), itertools.cycle(COLOURS)))
+    colours = dict(zip(dict.fromkeys([*keys, *curve_keys]), itertools.cycle(COLOURS)))
     markers = dict(zip(dict.fromkeys(one.label for one in points), itertools.cycle(MARKERS)))
     black = len(curves) <= 2 and not any(owners)  # so few read best told apart by their dashes
     lines = [
-        {"color": "0.15" if black else colours[curve.label], "linestyle": line, "linewidth": 1.0, "zorder": 3}
-        for curve, line in zip(curves, itertools.cycle(LINES))
+        {"color": "0.15" if black else colours[key], "linestyle": line, "linewidth": 1.0, "zorder": 3}
+        for key, line in zip(curve_keys, itertools.cycle(LINES))
     ]
     return lines, [
         {"color": colours[key], "marker": markers[one.label]} for key, one in zip(keys, points, strict=True)
@@ -226,7 +248,7 @@ def _draw_measured(
     panels: list[Axes], series: _Series, unit: str, shown: RaoAxes, lowest_phase: float, style: Any
 ) -> float:
     """Gives the highest amplitude that is well measured."""
-    rao = series.rao
+    rao = series.rao.sortby("frequency")
     frequency, response = rao["frequency"].values, response_in(rao, unit)
     x, own = shown.position(frequency, rao), np.abs(rao["response"].values)
     amplitude = np.abs(response) * shown.factor(unit, frequency, rao)
@@ -286,7 +308,7 @@ def _draw_band(
     panel: Axes, columns: Floats, weak: Booleans, runs: NDArray[Any], label: str | None, style: Any
 ) -> None:
     """A line for each run, broken where a value is missing or a phase wraps."""
-    order = np.lexsort((columns[0], runs))
+    order = np.argsort(runs, kind="stable")
     columns, weak, runs = columns[:, order], weak[order], runs[order]
     wraps = np.abs(np.diff(columns[1])) > (180 if label is None else np.inf)
     breaks = np.flatnonzero((runs[1:] != runs[:-1]) | wraps) + 1
@@ -355,9 +377,7 @@ def _label(
     panels[0].set_ylabel(axis_label(channel, shown.unit(unit)))
     panels[0].set_xmargin(0.01)
     panels[0].set_ylim(bottom=0)
-    sizes = {series.rao.attrs[Attr.SIZE] for series in everything if series.rao.attrs.get(Attr.SIZE)}
-    at_size = f", {sizes.pop()} scale" if len(sizes) == 1 and "[" in ABSCISSAE[shown.abscissa] else ""
-    panels[-1].set_xlabel(ABSCISSAE[shown.abscissa] + at_size)
+    panels[-1].set_xlabel(shown.title([series.rao for series in everything]))
     if len(panels) > 1:
         panels[1].set_ylabel("phase lead [deg]")
         panels[1].set_ylim(lowest_phase - 15, lowest_phase + 375)

@@ -1,6 +1,7 @@
 """What the axes of an RAO figure show: which abscissa, and in which units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +15,14 @@ from ...core.names import find_name
 from ...core.results import response_unit
 from ...core.units import factor_to
 from ...core.waves import wavenumber
+from ...theory.correlation.at_speed import met_at, speed_of
 
 ABSCISSAE = {
     "period": "period [s]",
     "frequency": "frequency [Hz]",
     "omega": "angular frequency [rad/s]",
+    "encounter_frequency": "encounter frequency [Hz]",
+    "encounter_omega": "encounter frequency [rad/s]",
     "wavelength": r"wavelength / length, $\lambda/L$",
     "wavenumber": r"wavenumber $\times$ length, $kL$",
     "nondimensional_frequency": r"$\omega\sqrt{L/g}$",
@@ -52,10 +56,19 @@ class RaoAxes:
             "period": 1 / frequency,
             "frequency": frequency,
             "omega": omega,
+            "encounter_frequency": met_at(rao, frequency),
+            "encounter_omega": math.tau * met_at(rao, frequency),
             "wavelength": math.tau / (k * length),
             "wavenumber": k * length,
             "nondimensional_frequency": omega * math.sqrt(length / GRAVITY),
         }[self.abscissa]
+
+    def title(self, raos: Sequence[xr.Dataset]) -> str:
+        """That of the abscissa. Under way it says whose period or frequency it is."""
+        title, sizes = ABSCISSAE[self.abscissa], {rao.attrs.get(Attr.SIZE) for rao in raos} - {None}
+        if self.abscissa in ("period", "frequency", "omega") and any(map(speed_of, raos)):
+            title = f"wave {title.removeprefix('angular ')}"
+        return title + (f", {sizes.pop()} scale" if len(sizes) == 1 and "[" in title else "")
 
     def unit(self, si_unit: str) -> str:
         """The unit in which an RAO is shown."""

@@ -28,7 +28,8 @@ _DECADES = 3
 _OF_OTHER_RESULTS = (
     WarningCode.LOW_COHERENCE, WarningCode.RESONANCE_FLATTENED, WarningCode.AMPLITUDE_ONLY,
     WarningCode.NO_RAO, WarningCode.NO_PREDICTION, WarningCode.HEADING_ASSUMED,
-    WarningCode.SPEED_NOT_IN_THEORY,
+    WarningCode.SPEED_DIFFERS, WarningCode.ENCOUNTER_ONLY, WarningCode.HIGH_FROUDE_NUMBER,
+    WarningCode.LOW_ENCOUNTER_FREQUENCY,
 )  # fmt: skip
 
 
@@ -75,26 +76,14 @@ def trial_figures(trial: xr.Dataset, units: str = "si") -> Iterator[tuple[str, s
         "Each window's significant double amplitudes with 95 % intervals, and the spectra.",
         figure,
     )
-    for name, caption, panels in (
-        (
-            "raos",
-            "RAOs pooled over the windows of each heading and speed, with 95 % intervals.",
-            _raos(trial, units),
-        ),
-        (
-            "theory",
-            "Significant motion, predicted in each window's measured sea.",
-            _predictions(trial, units),
-        ),
-    ):
-        if panels:
-            rows = math.ceil(len(panels) / 2)
-            figure, axes = new_figure(rows, min(len(panels), 2), height=2.6 * rows)
-            for panel, one in zip(panels, axes, strict=False):
-                panel(one)
-            for one in axes[len(panels) :]:
-                one.remove()
-            yield name, caption, figure
+    if panels := _predictions(trial, units):  # the report's overlays show the RAOs
+        rows = math.ceil(len(panels) / 2)
+        figure, axes = new_figure(rows, min(len(panels), 2), height=2.6 * rows)
+        for panel, one in zip(panels, axes, strict=False):
+            panel(one)
+        for one in axes[len(panels) :]:
+            one.remove()
+        yield "theory", "Significant motion, predicted in each window's measured sea.", figure
 
 
 def _clock(trial: xr.Dataset, seconds: Floats) -> Floats:

@@ -63,8 +63,9 @@ def _outcomes(study: Study) -> Iterator[tuple[str, str, Mapping[str, xr.Dataset]
         )
     for name, outcome in study.descriptions.items():
         yield "predictions", name, outcome.results
-    for (name, heading), outcome in study.curves.items():
-        at = "" if heading is None else f" {np.degrees(heading):.4g}"
+    for (name, course), outcome in study.curves.items():
+        at = "" if course.heading is None else f" {np.degrees(course.heading):.4g}"
+        at += f" at {course.speed:.4g}" if course.speed else ""
         yield "predictions", name, {f"{key}{at}": result for key, result in outcome.results.items()}
     for (name, index), outcome in study.correlations.items():
         yield "correlation", f"{name} {study.groups[index].label}", outcome.results
@@ -76,7 +77,7 @@ def _outcomes(study: Study) -> Iterator[tuple[str, str, Mapping[str, xr.Dataset]
         yield (
             "runs",
             run,
-            {f"{key} by {name}": one for key, one in outcome.results.items() if key == "responses"},
+            {f"{key} by {name}": one for key, one in outcome.results.items() if key != "predicted"},
         )
 
 

@@ -14,11 +14,15 @@ def compare_drift(study: Study, runner: JobRunner, pairs: Iterable[tuple[Predict
     """Fill the study's `drifts`, for each prediction and the group with this index."""
     jobs, by_id = {}, {run.id: run for run in study.runs}
     for prediction, index, group in pairs:
-        if not prediction.table.model or study.correlations[prediction.name, index].error:
+        if (
+            not prediction.table.model
+            or group.course.speed
+            or study.correlations[prediction.name, index].error
+        ):
             continue
         runs = {}
         for name, outcome in group.runs.items():
-            if DRIFT in (results := outcome.results) and not by_id[name].speed:
+            if DRIFT in (results := outcome.results):
                 kept = {key: results[key] for key in (DRIFT, "wave", "sea") if key in results}
                 if "sea" in kept:
                     kept["statistics"] = results["statistics"][["split"]]

@@ -6,7 +6,7 @@ A mistake in these stops the report before any run is analysed.
 import dataclasses
 import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ...core.conventions import Attr
 from ...core.errors import InputError
@@ -14,12 +14,14 @@ from ...core.files import existing_file
 from ...core.names import find_name
 from ...theory.model.model_file import Model
 from ..comparison.measured import Group
+from ..comparison.run_condition import degrees_text
 from ..config.campaign import Campaign
-from ..config.campaign_file import PredictionTable
+from ..config.campaign_file import MeasurementTable, PredictionTable
 from ..config.conditions import Conditions
-from ..predictor import Prediction, files_of, model_of, read_table_rao, size_of
+from ..predictor import Course, Prediction, courses_of, files_of, model_of, read_table_rao, size_of
 from ..study import Study
 
+_BY_LENGTH = ("wavelength", "wavenumber", "nondimensional_frequency")
 _SAME_SCALE = 1e-6  # relative; allows for rounding alone
 
 
@@ -28,7 +30,7 @@ def new_study(campaign: Campaign) -> Study:
     tables, conditions = campaign.tables, Conditions.of(campaign.tables)
     if not (campaign.runs or tables.sources):
         raise InputError(f"{campaign.path}: has nothing to report. Add [[runs]] or [[predictions]].")
-    if tables.report.abscissa not in ("period", "frequency", "omega") and tables.body.length is None:
+    if tables.report.abscissa in _BY_LENGTH and tables.body.length is None:
         raise InputError(f"{campaign.path}, report.abscissa: needs the model's length. Add length to [body].")
     _check_simulations(campaign)
     models = [(table, _checked_model(table, campaign)) for table in tables.predictions]
@@ -40,10 +42,20 @@ def new_study(campaign: Campaign) -> Study:
         for name in {run.configuration for run in runs}
     }
     study = Study(campaign, _with_bodies(conditions, models), by_configuration, runs, predictions)
-    for table in tables.measurements:
-        rao = conditions.resized(read_table_rao(table, table.heading, conditions), table.size)
-        study.groups.append(Group(table.name, table.configuration, rao.attrs.get(Attr.HEADING), rao))
+    study.groups += [group for table in tables.measurements for group in _groups_of(table, conditions)]
     return study
+
+
+def _groups_of(table: MeasurementTable, conditions: Conditions) -> Iterator[Group]:
+    """One for each heading and speed of a published table."""
+    courses = courses_of(table, conditions)
+    is_turned, has_speed = len({one.heading for one in courses}) > 1, any(one.speed for one in courses)
+    for course in courses:
+        rao = conditions.resized(read_table_rao(table, course, conditions), table.size)
+        heading, speed = rao.attrs.get(Attr.HEADING), conditions.speed_text(course.speed, conditions.size)
+        parts = [table.name, degrees_text(heading or 0.0) * is_turned, speed * has_speed]
+        label, course = ", ".join(filter(None, parts)), Course(heading, course.speed)
+        yield Group(label, table.configuration, course, rao, measurement=table.name)
 
 
 def _check_simulations(campaign: Campaign) -> None:

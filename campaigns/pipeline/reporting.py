@@ -139,7 +139,7 @@ def report_with(
     outcomes = (*study.outcomes.items(), *study.updates.items(), *study.predicted())
     by_source = [(name, outcome.warnings) for name, outcome in outcomes]
     by_source += [(f"{name} of run {run}", one.warnings) for (name, run), one in study.simulations.items()]
-    by_source += [(group.label, warnings_of(group.rao)) for group in study.groups if not group.runs]
+    by_source += [(one.measurement, warnings_of(one.rao)) for one in study.groups if one.measurement]
     files = [study.campaign.path, *filter(None, [study.campaign.tables.setup])]
     by_source += [(file.name, tuple(study.campaign.warnings.get(file.name, ()))) for file in files]
     by_source.append((OF_THE_FILES, (*publisher.font_warnings(document), *editions.notices)))

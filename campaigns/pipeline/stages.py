@@ -1,17 +1,19 @@
 """Working out a campaign, stage by stage. Each stage is a set of cached jobs."""
 
 import dataclasses
-import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from ...core.errors import NoResultError
+from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode
 from ...core.results import result_channels
 from ...core.sensors import Sensor
+from ...theory.correlation.at_speed import is_same_speed
+from ..comparison.added_resistance import PREDICTED_RESISTANCE, draw_resistance, measured_resistance
 from ..comparison.correlation import correlate, predict_alone
 from ..comparison.diagnosis import diagnose, setup_of
 from ..comparison.load_curve import over_load_curves
@@ -23,12 +25,13 @@ from ..comparison.regular_series import draw_harmonics, uncertainty_budget
 from ..comparison.run_condition import by_condition, heading_key
 from ..comparison.sea_correlation import predict_in_sea, replay_run
 from ..comparison.set_up_drawing import draw_set_up
+from ..comparison.trial_raos import trial_groups
 from ..config.campaign import Campaign
 from ..config.run_keys import PullOutTable
 from ..engine.jobs import Job, JobRunner
 from ..engine.outcome import Outcome
 from ..formats.sea_tables import sea_table
-from ..predictor import Prediction
+from ..predictor import Course, Prediction, courses_of, model_of, size_of
 from ..report import records
 from ..study import Study
 from .drift_stage import compare_drift
@@ -40,7 +43,7 @@ from .trial_stage import analyse_trial
 
 _MOST_REPLAYS = 3  # runs in a report, shared between its groups
 _VARIED = {"towing": ("speed",)}  # what the series of a kind of run changes on purpose
-_SAME_HEADING = 1e-3  # rad; allows for a group's heading, which is rounded to 0.1 deg
+_MOST_PANELS = 6  # in a figure of added resistance
 
 
 def carry_out(campaign: Campaign, runner: JobRunner) -> Study:
@@ -66,6 +69,8 @@ def correlated(campaign: Campaign, runner: JobRunner) -> Study:
     study = new_study(campaign)
     _analyse_runs(study, runner)
     study.groups[:0] = gather(study.runs, study.outcomes, study.conditions)
+    for run, outcome in study.good_runs("trial"):
+        study.groups += trial_groups(run, outcome, study.by_configuration[run.configuration])
     _update_models(study, runner)
     _correlate(study, runner)
     return study
@@ -199,19 +204,18 @@ def _sea_tables(study: Study, runner: JobRunner) -> None:
     study.sea_tables = runner.do("tables", jobs)
 
 
-def _typical_sea(group: Group) -> xr.Dataset | None:
-    """The spectrum of the group's sea of median height."""
-    seas = [outcome.results["sea"] for outcome in group.runs.values() if "sea" in outcome.results]
-    return sorted(seas, key=lambda sea: sea["hm0"].item())[len(seas) // 2] if seas else None
-
-
 def _pairs(study: Study) -> list[tuple[Prediction, int, Group]]:
-    """Each prediction with each group that it is compared with, and that group's index."""
+    """Each prediction with each group that it is compared with, and that group's index.
+
+    Once they are correlated, a pair is dropped if there is no theory at its speed.
+    """
     return [
         (t, index, group)
         for t in study.predictions
         for index, group in enumerate(study.groups)
-        if _is_compared(t, group)
+        if t.applies_to(group.configuration)
+        and (t.table.model is not None or group.course.has_heading(t.table.heading))
+        and not study.lacks_theory(t.name, index)
     ]
 
 
@@ -226,18 +230,18 @@ def _correlate(study: Study, runner: JobRunner) -> None:
             if "sea" in outcome.results:
                 results: dict[str, xr.Dataset] = {
                     key: outcome.results[key]
-                    for key in ("rao", "sea", "statistics")
+                    for key in ("rao", "sea", "statistics", "under_way")
                     if key in outcome.results
                 }
                 in_seas[prediction.name, run] = runner.job(
-                    predict_in_sea, prediction, run, results, group.heading, conditions
+                    predict_in_sea, prediction, run, results, group.course, conditions
                 )
     study.in_seas = runner.do("seas", in_seas)
     jobs = {}
     for prediction, index, group in _pairs(study):
         own = {run: study.in_seas.get((prediction.name, run), Outcome()).results for run in group.runs}
         raos = {run: results["predicted"] for run, results in own.items() if results}
-        arguments = (prediction, group.rao, group.heading, _typical_sea(group), raos, conditions, tolerances)
+        arguments = (prediction, group.rao, group.course, group.sea, raos, conditions, tolerances)
         jobs[prediction.name, index] = runner.job(correlate, *arguments)
     study.correlations = runner.do("correlation", jobs)
     _mark_unknown_headings(study)
@@ -248,7 +252,12 @@ def _mark_unknown_headings(study: Study) -> None:
     first_at: dict[tuple[str, bytes], float | None] = {}
     for prediction, index, group in _pairs(study):
         outcome = study.correlations[prediction.name, index]
-        if prediction.table.table and "curve" in outcome.results and group.heading is not None:
+        if (
+            prediction.table.table
+            and "curve" in outcome.results
+            and group.heading is not None
+            and not group.trial
+        ):
             values = outcome.results["curve"]["response"].values.tobytes()
             if first_at.setdefault((prediction.name, values), group.heading) != group.heading:
                 message = (
@@ -259,36 +268,40 @@ def _mark_unknown_headings(study: Study) -> None:
 
 
 def _explain(study: Study, runner: JobRunner) -> None:
-    """An update would hide set-up errors, so only blind predictions are searched."""
+    """An update would hide set-up errors, so only blind predictions are searched.
+
+    A trial is not: its short-crested seas would pass for set-up errors.
+    """
     jobs, tolerances = {}, study.campaign.tables.tolerances
     for index, group in enumerate(study.groups):
+        if group.trial:
+            continue
         blind: list[Prediction | None] = [
             t for t, other, _ in _pairs(study) if other == index and not t.blind
         ]
-        sea = _typical_sea(group)
         setup = setup_of(group, study.by_configuration.get(group.configuration or "", study.conditions))
         for prediction in blind or [None]:
             job = runner.job(
-                diagnose, prediction, group.rao, group.heading, sea, study.conditions, tolerances, setup
+                diagnose, prediction, group.rao, group.course, group.sea, study.conditions, tolerances, setup
             )
             jobs[prediction.name if prediction else "", index] = job
     study.explanations = runner.do("explanations", jobs)
 
 
 def _untested_curves(study: Study, runner: JobRunner) -> None:
-    jobs: dict[tuple[str, float | None], Job] = {}
+    jobs: dict[tuple[str, Course], Job] = {}
     for prediction in study.predictions:
-        tested = {
-            heading_key(group.heading or 0.0) for other, _, group in _pairs(study) if other is prediction
-        }
-        headings: list[float | None] = [
-            one for one in prediction.table.headings if heading_key(one) not in tested
-        ]
-        if not tested and "headings" not in prediction.table.model_fields_set:
-            headings = [prediction.table.heading]
+        table, conditions = prediction.table, study.conditions
+        tested = [group.course for other, _, group in _pairs(study) if other is prediction]
+        speed = (table.speed or 0.0) * conditions.factor("m/s", size_of(table, model_of(table)))
+        alike = {heading_key(one.heading or 0.0) for one in tested if is_same_speed(one.speed, speed)}
+        courses = [Course(one, speed) for one in table.headings if heading_key(one) not in alike]
+        if not tested and "headings" not in table.model_fields_set:
+            courses = [Course(table.heading, speed)]
+            with suppress(InputError):  # the job then fails, and says why
+                courses = courses_of(table, conditions) if table.table else courses
         jobs |= {
-            (prediction.name, one): runner.job(predict_alone, prediction, one, study.conditions)
-            for one in headings
+            (prediction.name, one): runner.job(predict_alone, prediction, one, conditions) for one in courses
         }
     study.curves = runner.do("curves", jobs)
 
@@ -309,26 +322,16 @@ def _replay(study: Study, runner: JobRunner) -> None:
     """The highest seas of each group, and no more than a reader will look at."""
     jobs = {}
     for index, group in enumerate(study.groups):
-        predictions = [prediction for prediction in study.predictions if _is_compared(prediction, group)]
+        predictions = [prediction for prediction, own, _ in _pairs(study) if own == index]
         seas = [run for run, outcome in group.runs.items() if "excerpt" in outcome.results and predictions]
         seas.sort(key=lambda run: -study.outcomes[run].results["sea"]["hm0"].item())
         unscored = {one.name: study.unscored(one.name, index) for one in predictions}
         for run in seas[: max(1, _MOST_REPLAYS // len(study.groups))]:
             results = {name: group.runs[run].results[name] for name in ("sea", "excerpt")}
             jobs[run] = runner.job(
-                replay_run, predictions, run, results, group.heading, study.conditions, unscored
+                replay_run, predictions, run, results, group.course, study.conditions, unscored
             )
     study.replays = runner.do("replays", jobs)
-
-
-def _is_compared(prediction: Prediction, group: Group) -> bool:
-    own = prediction.table.heading
-    same_heading = (
-        own is None
-        or group.heading is None
-        or abs(math.remainder(own - group.heading, math.tau)) < _SAME_HEADING
-    )
-    return prediction.applies_to(group.configuration) and (same_heading or prediction.table.model is not None)
 
 
 def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
@@ -343,7 +346,7 @@ def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
     codes: dict[str, list[str]] = {}
     for index, names in channels.items():
         for name in names:
-            codes.setdefault(name, []).extend(study.warning_codes(study.groups[index].runs, name))
+            codes.setdefault(name, []).extend(study.warning_codes(study.groups[index].run_ids, name))
     alike: dict[str, list[str]] = {}
     for name, found in codes.items():
         if mark := records.mark(sorted(found)):
@@ -359,11 +362,30 @@ def draw(study: Study, runner: JobRunner, meanwhile: Callable[[], None]) -> None
     length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
     overlays = [
         *measured_overlays(study.groups, study.correlations, report.units, partial(_figure_note, study)),
-        *predicted_overlays(study.curves),
+        *predicted_overlays(study.curves, conditions),
     ]
     overlays = [one for one in overlays if one.channel not in study.noise_channels]
     jobs = {
         n: runner.job(draw_overlay, one, report.abscissa, report.units, length)
         for n, one in enumerate(overlays)
     }
-    study.overlays = list(zip(overlays, runner.do("figures", jobs, meanwhile).values(), strict=True))
+    jobs |= {
+        -n: runner.job(draw_resistance, panels, report.abscissa, report.units, length)
+        for n, panels in enumerate(_resistance_panels(study), start=1)
+    }
+    drawn = runner.do("figures", jobs, meanwhile)
+    study.overlays = [(one, drawn.pop(n)) for n, one in enumerate(overlays)]
+    study.resistance_figures = list(drawn.values())
+
+
+def _resistance_panels(study: Study) -> list[dict[str, tuple[xr.Dataset, dict[str, xr.Dataset]]]]:
+    """For each figure, the points and the curves of its groups."""
+    panels = []
+    for index, group in enumerate(study.groups):
+        if (points := measured_resistance(group.rao)) is not None:
+            found = {name: one.results for (name, own), one in study.correlations.items() if own == index}
+            curves = {
+                name: one[PREDICTED_RESISTANCE] for name, one in found.items() if PREDICTED_RESISTANCE in one
+            }
+            panels.append((group.label, (points, curves)))
+    return [dict(panels[first : first + _MOST_PANELS]) for first in range(0, len(panels), _MOST_PANELS)]

@@ -6,10 +6,11 @@ from typing import cast
 
 import xarray as xr
 
+from ...core.conventions import Attr
 from ...core.names import fold
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.provenance import is_simulated
-from ..config.conditions import Conditions
+from ..config.conditions import Conditions, Size
 from ..config.run_list import Run, layered_channels
 from ..engine.jobs import JobRunner, failure_text
 from ..engine.outcome import Facts, Outcome, picture
@@ -24,6 +25,11 @@ _NOT_APPLIED = Notice(
     WarningCode.NOT_APPLIED,
     "zero runs and balance matrices are not applied to a trial. Calibrate channel by channel.",
 )
+_SIZE_ASSUMED = Notice(
+    WarningCode.SCALE_ASSUMED,
+    'the trial is taken to be of the model, and is scaled with it. Give size = "full" if it is of the ship, '
+    'or else size = "model".',
+)
 
 
 def analyse_trial(run: Run, study: Study, runner: JobRunner) -> Outcome:
@@ -37,25 +43,38 @@ def analyse_trial(run: Run, study: Study, runner: JobRunner) -> Outcome:
 def _analysed(run: Run, study: Study, runner: JobRunner) -> Outcome:
     run.refuse_unrecorded()
     settings, perform = _settings(run, study), partial(_cached, runner, run.id)
+    size = _size_of(run, study)
     own = find_files([*run.files, *filter(None, [run.pattern]), *run.trial.files])
     plan = plan_trial(own, find_files(run.trial.buoy), settings, perform, run.start, run.end)
     predictions = {
-        prediction.name: CampaignPrediction(prediction, study.by_configuration[run.configuration])
+        prediction.name: CampaignPrediction(
+            prediction, study.by_configuration[run.configuration], size, settings.sector
+        )
         for prediction in study.predictions
         if prediction.applies_to(run.configuration)
     }
     trial = work_through(plan, settings, predictions, perform)
+    if depth := settings.depth or next((file.depth for file in plan.files if file.depth), None):
+        trial = trial.assign_attrs({Attr.WATER_DEPTH: depth})
+    trial = study.conditions.resized(trial, size, size)
     if any(name[0] == run.id for name in cast(list[tuple[str, int]], runner.done.get("trial windows", []))):
         runner.done.setdefault("runs", []).append(run.id)
     drawn = next(perform("trial figures", [partial(_draw, trial, study.conditions)]))
     notices = [*warnings_of(trial), *([_NOT_APPLIED] if run.zero or study.campaign.tables.balances else [])]
     notices += [Notice(WarningCode.NOT_DRAWN, drawn.error)] if drawn.error else []
+    has_tank_runs = any(other.kind != "trial" for other in study.runs)
+    if run.size is None and has_tank_runs and study.conditions.scale not in (None, 1):
+        notices.append(_SIZE_ASSUMED)
     facts: Facts = _facts(plan, settings, runner) | {"simulated": is_simulated(trial)}
     return Outcome({"trial": trial}, drawn.pictures, tuple(notices), facts=facts)
 
 
+def _size_of(run: Run, study: Study) -> Size:
+    return "full" if run.size == "full" and study.conditions.scale is not None else "model"
+
+
 def _settings(run: Run, study: Study) -> Settings:
-    sensors = layered_channels(study.campaign.channels, run.channels)
+    tables, sensors = study.campaign.tables, layered_channels(study.campaign.channels, run.channels)
     return Settings(
         window=run.trial.window,
         sensors={fold(name): table for name, table in sensors.items()},
@@ -65,7 +84,7 @@ def _settings(run: Run, study: Study) -> Settings:
         heading=run.heading if "heading" in run.model_fields_set else None,
         waves_from=run.trial.waves_from,
         speed=run.speed,
-        depth=study.conditions.depth,
+        depth=(tables.full_size_water if _size_of(run, study) == "full" else tables.water).depth,
         sector=run.trial.sector,
     )
 
@@ -81,7 +100,7 @@ def _cached(
 def _draw(trial: xr.Dataset, conditions: Conditions) -> Outcome:
     from ..figures.trial import trial_figures
 
-    figures = trial_figures(conditions.resized(trial, "model"), conditions.units)
+    figures = trial_figures(conditions.resized_if_able(trial), conditions.units)
     return Outcome(pictures={name: picture(caption, figure) for name, caption, figure in figures})
 
 

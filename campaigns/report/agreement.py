@@ -32,6 +32,11 @@ from .published import published_blocks
 from .records import WARNINGS, mark, warning_list, with_marks
 
 CROSS_TALK = "Symmetry or the theory puts these at zero, and they hold only cross-talk or noise."
+_OF_A_TRIAL = (
+    "The theory is for long-crested waves at the trial's mean heading and speed. A real sea is "
+    "short-crested, which adds motions such as roll in head seas. So no likely causes are sought here."
+)
+_NO_PHASES = " Only amplitudes are compared."
 
 
 def verdict_badge(verdict: str) -> Badge:
@@ -39,7 +44,7 @@ def verdict_badge(verdict: str) -> Badge:
     return Badge(verdict, {AGREES: "good", DISAGREES: "bad", UNSCORED: "neutral"}.get(verdict, "doubtful"))
 
 
-def _verdict_on(measured: SIValue | None, prediction: SIValue | None, fraction: float) -> Badge | None:
+def verdict_on(measured: SIValue | None, prediction: SIValue | None, fraction: float) -> Badge | None:
     """The verdict on one value, allowing for its interval. Both are at one scale."""
     if measured is None or prediction is None:
         return None
@@ -54,6 +59,8 @@ def _verdict_on(measured: SIValue | None, prediction: SIValue | None, fraction: 
 def pair_title(prediction: str, index: int, study: Study) -> str:
     """What is set against what."""
     label = study.groups[index].label
+    if label.startswith("at "):  # a speed
+        return f"{prediction} {label}"
     return f"{prediction} against {label}" if label and label not in prediction else prediction
 
 
@@ -104,8 +111,13 @@ def _pair_blocks(prediction: str, index: int, outcome: Outcome, study: Study) ->
             f"Scores of {title}. The RMS error and the uncertainty are fractions "
             "of the RMS measured amplitude."
         )
+        caption += " Periods are the waves' own." * bool(study.groups[index].course.speed)
         rows = list(_score_rows(comparison, study))
         yield make_table(f"scores {title}", caption, header, rows, study.conditions)
+        if study.groups[index].trial:
+            yield say(
+                _OF_A_TRIAL, "" if comparison["phase_error"].notnull().any() else _NO_PHASES, style="note"
+            )
         if unscored := study.unscored(prediction, index):
             yield say(f"Not scored: {', '.join(unscored)}. {CROSS_TALK}", style="note")
         if rows := list(_peak_rows(comparison)):
@@ -177,7 +189,7 @@ def _period_blocks(study: Study) -> Iterator[Block]:
     for run, dof, found, prediction, mode in decay_pairs(study):
         measured, period = value_in(found, "natural_period"), value_in(mode, "natural_period", digits=4)
         error = percent(period.value / measured.value - 1) if measured and period else None
-        verdict = _verdict_on(measured, period, study.campaign.tables.tolerances.period)
+        verdict = verdict_on(measured, period, study.campaign.tables.tolerances.period)
         ratios = [value_in(found, "zeta"), value_in(found, "zeta_linear"), value_in(mode, "damping_ratio")]
         damping = [one and replace(one, low=None, high=None) for one in ratios]
         rows.append([dof, run_link(run), prediction, measured, period, error, verdict, *damping])
@@ -200,7 +212,7 @@ def _significant_rows(prediction: str, run: str, found: xr.Dataset, study: Study
         if measured and predicted and measured.value:
             drift = value_in(statistics, "hm0_slow", result_channels(statistics).index(channel))
             error = percent(predicted.value / measured.value - 1)
-            verdict = _verdict_on(measured, predicted, study.campaign.tables.tolerances.amplitude)
+            verdict = verdict_on(measured, predicted, study.campaign.tables.tolerances.amplitude)
             judged: list[Entry] = [error, "used in the fit" if is_fitted else verdict]
             if channel in unscored:
                 judged = [None, verdict_badge(UNSCORED)]

@@ -170,6 +170,12 @@ def explanation_blocks(study: Study) -> Iterator[Block]:
             "has been corrected: check each cause against the test's records first. To apply one, add the "
             "lines under it to the campaign file, or to its entry of that name."
         )
+    if any(name and study.groups[index].course.speed for name, index in study.explanations):
+        yield say(
+            "At speed, a wrong scale, heading or frequency unit is not tried, nor steep waves or "
+            "reflections. In following seas, damping and natural periods are not tried either.",
+            style="note",
+        )
     for number, one in enumerate(found, start=1):
         cause = one.cause
         run: Text = [" See run ", run_link(cause["run"]), "."] if cause["run"] else []

@@ -124,6 +124,8 @@ def raos_section(study: Study) -> Iterator[Block]:
     for overlay, outcome in study.overlays:
         if outcome.error is None:
             yield Figure(f"rao {overlay.channel} {overlay.about}", outcome.pictures["overlay"])
+    for number, outcome in enumerate(study.resistance_figures, start=1):
+        yield from (Figure(f"added resistance {number}", one) for one in outcome.pictures.values())
     if noise := study.noise_channels:
         yield say(
             f"There is only noise in {listed(noise, 8)}. The CSV files hold these RAOs too.", style="note"
@@ -132,7 +134,7 @@ def raos_section(study: Study) -> Iterator[Block]:
         (notice for outcome in study.curves.values() for notice in outcome.warnings), study
     )
     for index, group in enumerate(study.groups):
-        if not group.runs and (warnings := list(warning_list(warnings_of(group.rao), study))):
+        if group.measurement and (warnings := list(warning_list(warnings_of(group.rao), study))):
             yield from [say(f"In the table of {group.label}:"), *warnings]
         rows, on_page = with_noise_last(_regular_rows(group), study)
         if rows:

@@ -35,6 +35,12 @@ def _omissions(study: Study) -> dict[Omission, list[str]]:
         for run in outcome.facts.get("unlike_decays", ()):
             reason = f"not used to update '{name}', since its speed or another condition differs"
             runs.setdefault(Omission(reason), []).append(run)
+    drifting = {name for (name, _), outcome in study.drifts.items() if outcome.results}
+    for name, index in study.correlations:
+        if name in drifting and study.groups[index].course.speed:
+            reason = f"not set against the mean and slow drift of '{name}', which are those of a body at rest"
+            runs.setdefault(Omission(reason), []).extend(study.groups[index].runs)
+    runs = {one: own for one, own in runs.items() if own}
     return dict(sorted(runs.items(), key=lambda item: (item[0].start is not None, bool(item[0].channel))))
 
 

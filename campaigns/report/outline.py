@@ -12,6 +12,7 @@ from .in_waves import raos_section, waves_section
 from .left_out import left_out_section
 from .methods import methods_section
 from .records import marked_blocks, records_section, with_notes
+from .resistance_scores import resistance_section
 from .seas import heights_section, seas_section
 from .setting import model_section, runs_section, sensors_section
 from .simulations import simulations_section
@@ -39,7 +40,7 @@ def compose(study: Study, findings: Findings, logo: str | None) -> Document:
         "responses": ("Responses in irregular waves", seas_section(study)),
         "correlation": (
             "Correlation" if tables.sources else "Likely causes",
-            [*correlation_section(study), *drift_section(study)],
+            [*correlation_section(study), *resistance_section(study), *drift_section(study)],
         ),
         "simulations": ("Simulations against the test", simulations_section(study)),
         "design": ("Models and design studies", design_section(study)),

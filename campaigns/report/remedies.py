@@ -94,7 +94,7 @@ class Remedies:
     def _turned(self, cause: Mapping[str, Any]) -> list[Edit]:
         heading = f"{round(math.degrees((self.group.heading or 0) + math.pi), 2) % 360:g} deg"
         if not self.group.runs:
-            return [Edit("measurements", self.group.label, ("heading",), heading)]
+            return [Edit("measurements", self.group.measurement, ("heading",), heading)]
         runs = [cause["run"]] if cause["run"] else list(self.group.runs)
         stated = any(
             "heading" in entry.model_fields_set or entry.log for entry in self.study.campaign.tables.runs
@@ -104,7 +104,9 @@ class Remedies:
         return [Edit("runs", run, ("heading",), heading) for run in runs]
 
     def _of_published(self, cause: Mapping[str, Any]) -> list[Edit]:
-        table = next(one for one in self.study.campaign.tables.measurements if one.name == self.group.label)
+        table = next(
+            one for one in self.study.campaign.tables.measurements if one.name == self.group.measurement
+        )
         if cause["kind"] not in ("sign", "unit", "gain"):
             return []
         return [

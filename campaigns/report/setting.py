@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.conventions import Attr
-from ...core.display_units import plain_text, shown_unit
+from ...core.display_units import plain_text, quantity_text, shown_unit
 from ...core.programme import RegularWave
 from ...core.seas import SeaState
 from ..comparison.run_condition import degrees_text
@@ -156,6 +156,14 @@ def _as_tested(value: float, unit: str, conditions: Conditions) -> str:
     return f"{plain_text(number.value, 4, trim=True)} {label}"
 
 
+def _speed_as_tested(speed: float, conditions: Conditions, froude: str = "") -> str:
+    """With the value by which the rest of the report names the condition."""
+    is_scaled = speed and conditions.factor("m/s", "model") != 1
+    scaled = quantity_text(speed * conditions.factor("m/s", "model"), "m/s", conditions.units, digits=3)
+    also = "; ".join(filter(None, [f"{scaled} at full scale" if is_scaled else "", froude]))
+    return _as_tested(speed, "m/s", conditions) + f" ({also})" * bool(also)
+
+
 def _place(sensor: dict[str, Any], conditions: Conditions) -> str:
     if (distance := sensor["down_wave"]) is not None:
         side = "in front" if distance < 0 else "behind"
@@ -191,9 +199,12 @@ def conditions_text(run: Run, study: Study) -> str:
         ]
     parts += [f"{dof} released" for dof in run.release]
     parts += [f"{run.forced.dof} forced"] if run.forced else []
-    parts += [_as_tested(run.speed, "m/s", conditions)] if run.speed is not None else []
+    if run.speed is not None:
+        size = run.size if run.kind == "trial" and run.size else "model"
+        speed = run.speed * conditions.factor("m/s", size, "model")
+        parts.append(_speed_as_tested(speed, conditions, conditions.froude_text(speed)))
     flows = {"wind": run.wind, "current": run.current}
-    parts += [f"{key} {_as_tested(speed, 'm/s', conditions)}" for key, speed in flows.items() if speed]
+    parts += [f"{key} {_speed_as_tested(speed, conditions)}" for key, speed in flows.items() if speed]
     parts += [f"heading {degrees_text(run.heading)}"] if run.heading and run.body != "absent" else []
     return ", ".join(filter(None, parts))
 

@@ -45,7 +45,7 @@ _METHODS = {
 
 def _trials(study: Study) -> Iterator[tuple[Run, Outcome, xr.Dataset]]:
     for run, outcome in study.good_runs("trial"):
-        yield run, outcome, study.conditions.resized(outcome.results["trial"], "model")
+        yield run, outcome, study.conditions.resized_if_able(outcome.results["trial"])
 
 
 def trials_section(study: Study) -> Iterator[Block]:

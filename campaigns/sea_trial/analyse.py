@@ -146,7 +146,7 @@ def work_through(
     trial = gatherer.dataset()
     if not predictions:
         return trial
-    return with_predictions(trial, predictions, gatherer.positions(), gatherer.under_way, perform)
+    return with_predictions(trial, predictions, perform)
 
 
 def _in_rounds(

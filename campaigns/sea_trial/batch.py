@@ -66,7 +66,7 @@ def _reduced(
     with found.attempt(WarningCode.NO_RAO):
         if waves := waves_of(found, edges, depth):
             arrays["sea"] = waves.energy / np.diff(edges)
-            entry |= {"sea": waves.sea.name, "under_way": waves.is_under_way}
+            entry["sea"] = waves.sea.name
             if sums := response_sums(found, waves):
                 arrays["sums"], entry["responses"] = list(sums.values()), list(sums)
                 entry["group"] = asdict(_condition(found, settings, waves))

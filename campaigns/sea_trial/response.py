@@ -69,9 +69,13 @@ class WaveBands:
 
     @property
     def same_speed(self) -> float:
-        """The change of speed that shifts the peak's encounter frequency too little to show, in m/s."""
-        omega = np.array([math.tau / self.sea.statistics["tp"]])
-        return _SLIGHT_SHIFT * float((omega / wavenumber(omega, self.depth))[0])
+        """The change of speed that does not matter."""
+        return negligible_speed(1 / self.sea.statistics["tp"], self.depth)
+
+
+def negligible_speed(peak: float, depth: float | None) -> float:
+    """The speed in m/s that shifts the encounter frequency of a sea with this peak too little to show."""
+    return _SLIGHT_SHIFT * math.tau * peak / float(wavenumber(math.tau * peak, depth))
 
 
 def waves_of(found: Findings, edges: Floats, depth: float | None) -> WaveBands | None:

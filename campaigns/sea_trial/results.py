@@ -142,7 +142,6 @@ class Gatherer:
         self._sea_name = ""
         self._groups: list[_Group] = []
         self._leg = 0
-        self.under_way = np.zeros(len(plan.windows), bool)
 
     def _blank(self, *shape: int, dtype: type = np.float64) -> Floats:
         return np.full((len(self._plan.windows), *shape), np.nan, dtype)
@@ -183,7 +182,7 @@ class Gatherer:
             series.density[row] = arrays["density"].values[index]
         if "sea" in arrays:
             self._sea = self._blank(bands, dtype=np.float32) if self._sea is None else self._sea
-            self._sea[row], self.under_way[row] = arrays["sea"].values, entry["under_way"]
+            self._sea[row] = arrays["sea"].values
             self._sea_name = self._sea_name or entry["sea"]
         if "sums" in arrays:
             condition = SailingCondition(**entry["group"] | {"leg": self._leg})
@@ -195,10 +194,6 @@ class Gatherer:
             for name, sums in zip(entry["responses"], arrays["sums"].values, strict=True):
                 if name not in differing:
                     group.sums[name] = group.sums.get(name, 0) + sums
-
-    def positions(self) -> dict[str, list[float] | None]:
-        """Where each channel was measured, if that is stated."""
-        return {name: series.described["position"] for name, series in self._series.items()}
 
     def dataset(self) -> xr.Dataset:
         """The trial. It is an error if no window gave anything."""
@@ -212,6 +207,10 @@ class Gatherer:
         series = [self._series[name] for name in names]
         coordinates = channel_coordinates(names, (one.described["unit"] for one in series))
         coordinates["role"] = ("channel", _texts([one.described["role"] for one in series]))
+        if any(places := [one.described["position"] for one in series]):
+            positions = [place or [math.nan] * 3 for place in places]
+            for axis, values in zip("xyz", zip(*positions, strict=True), strict=True):
+                coordinates[f"position_{axis}"] = ("channel", np.array(values, float), {Attr.UNITS: "m"})
         coordinates["window"] = ("window", _texts([plan.label(one.start) for one in plan.windows]))
         trial = xr.Dataset(
             self._of_windows(series) | self._of_groups(names),
@@ -290,7 +289,11 @@ class Gatherer:
         }
         for key, (numbers, meaning, unit) in by_group.items():
             variables[key] = ("group", np.array(numbers), {Attr.LONG_NAME: meaning, Attr.UNITS: unit})
-        return variables
+        places = np.full(len(self._plan.windows), -1, np.int32)
+        for index, group in enumerate(groups):
+            places[group.places] = index
+        described = {Attr.LONG_NAME: "the group whose RAOs hold the window, or -1", Attr.UNITS: "1"}
+        return variables | {"window_group": ("window", places, described)}
 
 
 def _left_out(

@@ -22,14 +22,18 @@ def main_channels(trial: xr.Dataset) -> list[str]:
 
 def group_label(trial: xr.Dataset, group: int) -> str:
     """The heading and the speed of a group of windows, and what tells it from others that share them."""
+    return ", ".join(filter(None, [_condition_text(trial, group), group_suffix(trial, group)]))
+
+
+def group_suffix(trial: xr.Dataset, group: int) -> str:
+    """What tells a group from others of its heading and speed; empty if there are none."""
     labels = [_condition_text(trial, one) for one in range(trial.sizes["group"])]
-    label = labels[group]
-    if labels.count(label) == 1:
-        return label
+    if labels.count(label := labels[group]) == 1:
+        return ""
     bow = float(trial["group_bow"][group]) if "group_bow" in trial else math.nan
     if math.isnan(bow):
-        return f"{label}, group {labels[: group + 1].count(label)}"
-    return f"{label}, bow {round(math.degrees(bow)) % 360} deg"
+        return f"group {labels[: group + 1].count(label)}"
+    return f"bow {round(math.degrees(bow)) % 360} deg"
 
 
 def _condition_text(trial: xr.Dataset, group: int) -> str:

@@ -195,7 +195,8 @@ def rao_panels(runs: Sequence[Analysed], compared: Study | None, channel: str, s
         for is_measured in (True, False)
     )
     top = max(measured, min(predicted, _HEADROOM * measured or math.inf))
-    period, phases = f"period [s{_scale_text(one, size)}]", [c.scaled(seconds, 1) for _, c in pairs if c]
+    period = f"{'wave ' * bool(one.run.speed)}period [s{_scale_text(one, size)}]"
+    phases = [c.scaled(seconds, 1) for _, c in pairs if c]
     periods = limits_of(np.concatenate([curve.x for curve in amplitudes]))
     return [
         Panel(period, heading_with_unit(channel, label), amplitudes, periods, (0, 1.1 * top or 1), note=note),

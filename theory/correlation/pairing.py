@@ -17,6 +17,7 @@ from ...core.results import phase_is_known as phase_is_known
 from ...core.results import result_channel, result_channels
 from ...core.units import conversion
 from ...core.waves import wavenumber
+from .at_speed import met_at, speed_mismatch
 
 POINT_DEPENDENT = DOFS[:3] + LOADS[3:]
 _HEADING_MISMATCH = 0.01  # rad, about 0.6 deg; a model is not aligned more closely
@@ -74,7 +75,8 @@ def response_in(one: xr.Dataset, unit: str) -> Complexes:
             f"{source_of(one)}: {one['channel'].item()} is in {own}, and cannot be set against {unit}. "
             "Correct the unit of one of them."
         )
-    return np.asarray(one["response"].values * (2j * np.pi * one["frequency"].values) ** order)
+    met = np.abs(met_at(one, one["frequency"].values))
+    return np.asarray(one["response"].values * (2j * np.pi * met) ** order)
 
 
 def pair_channels(measured: xr.Dataset, predicted: xr.Dataset) -> list[Pair]:
@@ -166,6 +168,8 @@ def _condition_notices(measured: xr.Dataset, predicted: xr.Dataset, pairs: list[
     notices = []
     ours, theirs = measured.attrs, predicted.attrs
     both = ours.keys() & theirs.keys()
+    if mismatch := speed_mismatch(measured, predicted):
+        notices.append(Notice(WarningCode.SPEED_DIFFERS, mismatch))
     if (
         Attr.HEADING in both
         and abs(math.remainder(ours[Attr.HEADING] - theirs[Attr.HEADING], math.tau)) > _HEADING_MISMATCH

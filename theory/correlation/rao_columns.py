@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ...core.units import (
     unit_by_name,
     unit_name,
 )
+from .at_speed import ADDED_RESISTANCE
 from .pairing import motion_of
 
 
@@ -28,6 +30,8 @@ def _spellings(meanings: Mapping[str, str]) -> dict[str, str]:
     return {fold(spelling): meaning for meaning, text in meanings.items() for spelling in text.split()}
 
 
+_WAVE = ("wavelength", "wave_length", "lambda", "\N{GREEK SMALL LETTER LAMDA}")
+_OVER, _SHIP = ("/", "_/_", "_over_"), ("l", "lpp", "length")
 _CONDITIONS = _spellings({
     "period": "period periods wave_period t tw per",
     "frequency": "frequency freq f wave_frequency",
@@ -36,8 +40,29 @@ _CONDITIONS = _spellings({
     "run": "run test run_id",
     "wave_amplitude": "wave_amplitude wave_amp",
     "wave_height": "wave_height height h",
-    "ignored": "note notes comment comments remark remarks source wavelength wave_length wavenumber",
+    "ignored": "note notes comment comments remark remarks source wavenumber",
+    "wavelength": "wavelength wave_length",
+    "wavelength_ratio": " ".join(f"{wave}{by}{ship}" for wave, by, ship in product(_WAVE, _OVER, _SHIP)),
+    "length_ratio": " ".join(f"{ship}{by}{wave}" for wave, by, ship in product(_WAVE, _OVER, _SHIP)),
+    "speed": "speed ship_speed forward_speed model_speed carriage_speed",
+    "froude_number": "froude froude_number",
+    "encounter_period": "encounter_period",
+    "encounter_frequency": "encounter_frequency",
+    "encounter_omega": "encounter_omega omega_e \N{GREEK SMALL LETTER OMEGA}e \N{GREEK SMALL LETTER OMEGA}_e",
 })  # fmt: skip
+# Names that a channel could have too. They count only in one of these units; "1" may be left out.
+_BY_UNIT = {
+    name: (meaning, units)
+    for meaning, names, units in (
+        ("speed", "u v vs vm", ("m/s",)),
+        ("froude_number", "fn fr", ("1",)),
+        ("wavelength", "lambda \N{GREEK SMALL LETTER LAMDA}", ("m",)),
+        ("encounter_period", "te t_e", ("s",)),
+        ("encounter_frequency", "fe f_e we w_e", ("Hz", "rad/s")),
+        (ADDED_RESISTANCE, "added_resistance raw r_aw", ("N/m^2", "N")),
+    )
+    for name in names.split()
+}
 _PARTS = _spellings({
     "amplitude": "amplitude amp ampl abs modulus mod magnitude mag rao",
     "phase": "phase pha phs ph arg phase_angle",
@@ -103,7 +128,7 @@ def sort_columns(
     channels: dict[str, dict[str, RaoColumn]] = {}
     for index, name in enumerate(table.names):
         column = RaoColumn(table, index, stated.get(name, table.units[index]))
-        meaning = _CONDITIONS.get(fold(name))
+        meaning = _CONDITIONS.get(fold(name)) or _meaning_by_unit(name, column.unit)
         if meaning == "ignored" or not name or not any(table.texts(index)):
             continue
         if meaning:
@@ -114,6 +139,11 @@ def sort_columns(
             raise column.error(f"{channel} already has a column for its {part}. Rename or remove one.")
         channels[channel][part] = column
     return conditions, channels
+
+
+def _meaning_by_unit(name: str, unit: str | None) -> str | None:
+    meaning, units = _BY_UNIT.get(fold(name), (None, ()))
+    return meaning if any(conversion(unit or "1", like) for like in units) else None
 
 
 def _channel_and_part(name: str, last_channel: str) -> tuple[str, str]:

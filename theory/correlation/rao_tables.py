@@ -1,14 +1,14 @@
 """RAOs from a table: another program's prediction, or measurements out of a report."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, cast, get_args
 
 import numpy as np
 import xarray as xr
 
-from ...core.arrays import Booleans, Floats
+from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.files import PathLike, existing_file
@@ -16,17 +16,16 @@ from ...core.notices import Notice, WarningCode, with_warnings
 from ...core.provenance import with_history
 from ...core.results import make_rao, result_channels
 from ...core.tables.reading import TextTable, read_table
-from ...core.units import conversion, same_dimensions
+from ...core.units import conversion
 from ...core.waves import wavenumber
-from ..hydrodynamics import SAME_HEADING
 from ..solvers.aqwa_listing import read_aqwa_motions
 from ..solvers.results import FirstColumn
 from ..solvers.wamit import read_wamit_motions
+from .at_speed import ADDED_RESISTANCE, at_speed, speed_of
 from .rao_columns import RaoColumn, guessed_unit, sort_columns, to_rao_unit
+from .rao_rows import RaoRows
 
 _PHASES = ("phase", "lead", "lag")
-_AXES = ("period", "frequency", "omega")
-_SAME_FREQUENCY = 0.1  # relative; a frequency may be typed with one or two digits
 
 
 def read_rao_table(
@@ -43,6 +42,7 @@ def read_rao_table(
     length: float | None = None,
     body: int = 1,
     first_column: str | None = None,
+    speed: float | None = None,
 ) -> xr.Dataset:
     """Read RAOs from delimited text, a workbook, WAMIT's `.4` file or AQWA's `.LIS`.
 
@@ -73,19 +73,26 @@ def read_rao_table(
         The sheet of a workbook.
     length : float, optional
         The length scale of a `.4` file (WAMIT's ULEN), in m. By default, as the files beside it give it.
+        For a table with Froude numbers or wavelengths over length, the ship's length.
     body : int, default 1
         Which of a solver's bodies to read, counted from 1.
     first_column : str, optional
         What a `.4` file's first column holds: "period", "omega", "frequency", "deep_wavenumber", "wavenumber"
         or "wavelength". By default, as its header or the files beside it give it.
+    speed : float, optional
+        In m/s. It chooses among the speeds of a column such as `speed [kn]` or `Fn`, and states the speed of
+        a table that has none. Without either, the body is at rest.
 
     Returns
     -------
     xarray.Dataset
         An RAO as `make_rao` gives it: in SI and radians, per unit wave amplitude, with phases that lead.
+        Under way it is laid out as `predict` gives it. A column of `added_resistance` is in N/m^2.
     """
     if phase not in ("lead", "lag") or size not in ("model", "full", None):
         raise InputError(f"{path}: phase is 'lead' or 'lag', and size is 'model' or 'full'. Correct them.")
+    if not 0 <= (speed or 0) < math.inf:
+        raise InputError(f"{path}: the speed is {speed:g} m/s. Give zero or more; head seas are 180 deg.")
     stated = {Attr.SIZE: size, Attr.SCALE: scale, Attr.WATER_DEPTH: depth, Attr.SOURCE_FILE: str(path)}
     attrs: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
     if reference_point is not None:
@@ -105,20 +112,36 @@ def read_rao_table(
             f"{path}: holds a solver's coefficients, not RAOs. Name it as `file` in a model's [solver]."
         )
     else:
-        rao = _from_table(read_table(path, sheet=sheet), heading, phase, units or {}, depth)
+        rao = _from_table(read_table(path, sheet=sheet), heading, speed, phase, units or {}, depth, length)
     if (solved := rao.attrs.get(Attr.WATER_DEPTH)) is not None:
         attrs[Attr.WATER_DEPTH] = solved  # so that a comparison can tell that the tank's differs
-    return with_history(rao.assign_attrs(attrs), f"read {Path(path).name}")
+    rao = at_speed(rao.assign_attrs(attrs), speed_of(rao) or speed or 0.0)
+    return with_history(rao, f"read {Path(path).name}")
+
+
+def courses_in(
+    path: PathLike, *, sheet: str | None = None, length: float | None = None
+) -> list[tuple[float | None, float | None]]:
+    """Each heading and speed of a table of text or a workbook. None stands for a column that it lacks."""
+    table = read_table(path, sheet=sheet)
+    return RaoRows(table, sort_columns(table, {})[0], length, None).courses()
 
 
 def _from_table(
-    table: TextTable, heading: float | None, phase: str, units: Mapping[str, str], depth: float | None
+    table: TextTable,
+    heading: float | None,
+    speed: float | None,
+    phase: str,
+    units: Mapping[str, str],
+    depth: float | None,
+    length: float | None,
 ) -> xr.Dataset:
     conditions, channels = sort_columns(table, units)
-    frequency = _frequency(table, conditions)
+    every_row = RaoRows(table, conditions, length, depth)
     if not channels:
         raise InputError(f"{table.path}: holds no RAO. Add a column such as 'heave amplitude [m/m]'.")
-    rows, heading = _rows_at_heading(conditions.get("heading"), heading, np.isfinite(frequency))
+    rows, heading, speed = every_row.chosen(heading, speed)
+    frequency = every_row.frequency(heading, speed)
     waves = _wave_amplitude(conditions)
     k = wavenumber(2 * np.pi * np.nan_to_num(frequency), depth)
     variables: dict[str, dict[str, Any]] = {}
@@ -127,7 +150,7 @@ def _from_table(
         values, rao_units[name] = _read_channel(name, parts, phase, k, waves)
         for variable, column in values.items():
             variables.setdefault(variable, {})[name] = column[rows]
-    attrs = {} if heading is None else {Attr.HEADING: heading}
+    attrs = ({} if heading is None else {Attr.HEADING: heading}) | ({Attr.SPEED: speed} if speed else {})
     rao = make_rao(frequency[rows], variables.pop("response"), rao_units, attrs=attrs, **variables)
     in_order = np.flatnonzero(rows)[np.argsort(frequency[rows], kind="stable")]
     rao = _with_phase_marks(_with_conditions(rao, conditions, waves, in_order), channels)
@@ -136,78 +159,8 @@ def _from_table(
         Notice(WarningCode.UNIT_UNKNOWN, message, name) for name, unit in rao_units.items() if unit is None
     ]
     guessed = [notice for name, parts in channels.items() for notice in guessed_unit(name, parts)]
-    return with_warnings(
-        rao, [*table.warnings, *unknown, *guessed, *_second_axis(table, conditions, frequency)]
-    )
-
-
-def _second_axis(
-    table: TextTable, conditions: Mapping[str, RaoColumn], frequency: Floats
-) -> Iterator[Notice]:
-    """A table may give both periods and frequencies, and then they must agree."""
-    used, *others = (kind for kind in _AXES if kind in conditions)
-    for kind in others:
-        try:
-            other = _frequency(table, {kind: conditions[kind]})
-        except InputError:  # it is not needed, so it may be incomplete
-            continue
-        for row in np.flatnonzero(np.abs(other / frequency - 1) > _SAME_FREQUENCY)[:1]:
-            yield Notice(
-                WarningCode.HEADER_NOT_MATCHED,
-                f"On line {table.line_numbers[row]}, the {used} gives {1 / frequency[row]:.4g} s but the "
-                f"{kind} gives {1 / other[row]:.4g} s. The {used} is used. Check the units and the scale of "
-                "both.",
-            )
-
-
-def _frequency(table: TextTable, conditions: Mapping[str, RaoColumn]) -> Floats:
-    """Hz, and NaN in rows to leave out."""
-    kind = next((kind for kind in _AXES if kind in conditions), None)
-    if kind is None:
-        raise InputError(
-            f"{table.path}: has no column of periods or frequencies among {', '.join(table.names)}. "
-            "Head one 'period [s]', 'frequency [Hz]' or 'omega [rad/s]'."
-        )
-    column = conditions[kind]
-    values = column.values
-    for row in np.flatnonzero(~(values >= 0)).tolist():
-        if values[row] < 0 or any(table.texts(index)[row] for index in range(len(table.names))):
-            raise column.error(f"this row needs a {kind} above zero. Give one, or remove the row.", row)
-    if kind == "frequency" and not column.unit:
-        raise column.error("these could be Hz or rad/s. Add [Hz] or [rad/s] to the header.")
-    hertz: Floats
-    if kind == "period":
-        with np.errstate(divide="ignore"):
-            hertz = 1 / column.in_si("s", "s")
-    elif not column.unit or same_dimensions(column.unit, "rad/s"):
-        hertz = column.in_si("rad/s", "rad/s") / math.tau
-    else:  # omega is often given in 1/s
-        angular = kind == "omega" and "hz" not in column.unit.lower()
-        hertz = column.in_si("Hz") / (math.tau if angular else 1)
-    # Solvers print the limits of zero and infinite frequency, which no test has.
-    hertz = np.where(np.isfinite(hertz) & (hertz > 0), hertz, np.nan)
-    if np.isnan(hertz).all():
-        raise column.error(f"no row has a {kind} above zero. Add the table's rows.")
-    return hertz
-
-
-def _rows_at_heading(
-    column: RaoColumn | None, heading: float | None, rows: Booleans
-) -> tuple[Booleans, float | None]:
-    if column is None:
-        return rows, heading
-    headings = column.angles()
-    for row in range(1, headings.size):  # a heading is often typed once for its block of rows
-        headings[row] = headings[row - 1] if np.isnan(headings[row]) else headings[row]
-    present = np.unique(headings[rows])
-    listed = ", ".join(f"{math.degrees(one):g}" for one in present)
-    if heading is None and present.size > 1:
-        raise column.error(f"the table has the headings {listed} deg. Choose one with `heading`.")
-    heading = float(present[0]) if heading is None else heading
-    rows = rows & (np.abs(np.angle(np.exp(1j * (headings - heading)))) < SAME_HEADING)
-    if not rows.any():
-        raise column.error(f"no row has the heading {math.degrees(heading):g} deg. Choose from {listed} deg.")
-    return rows, heading
+    notices = [*table.warnings, *unknown, *guessed, *every_row.disagreements(rows, heading, speed)]
+    return with_warnings(rao, notices)
 
 
 def _wave_amplitude(conditions: Mapping[str, RaoColumn]) -> Floats | None:
@@ -266,7 +219,21 @@ def _with_conditions(
         rao = rao.assign_coords(run=("frequency", np.array(run.table.texts(run.index), object)[rows]))
     if waves is not None:
         rao = rao.assign_coords(wave_amplitude=("frequency", waves[rows], {Attr.UNITS: "m"}))
+    if column := conditions.get(ADDED_RESISTANCE):
+        described = {Attr.LONG_NAME: "added resistance per wave amplitude squared", Attr.UNITS: "N/m^2"}
+        rao[ADDED_RESISTANCE] = ("frequency", _per_wave_squared(column, waves)[rows], described)
     return rao
+
+
+def _per_wave_squared(column: RaoColumn, waves: Floats | None) -> Floats:
+    if conversion(column.unit or "", "N/m^2"):
+        return column.in_si("N/m^2")
+    if waves is None:
+        raise column.error(
+            f"'{column.unit}' is not per wave amplitude squared. Write [{column.unit}/m^2] if it is meant "
+            "so, or add a column 'wave amplitude [m]' to divide by."
+        )
+    return column.in_si("N") / waves**2
 
 
 def _with_phase_marks(rao: xr.Dataset, channels: Mapping[str, Mapping[str, RaoColumn]]) -> xr.Dataset:

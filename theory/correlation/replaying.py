@@ -13,6 +13,7 @@ from ...core.provenance import inherited, is_simulated, source_of, with_history
 from ...core.results import channel_coordinates, rao_unit, response_unit, result_channel, result_channels
 from ...core.run import TIME_ATTRIBUTES, channel_names, rate_of, unit_of
 from ...core.waves import wavenumber
+from .at_speed import is_met_in_order, is_same_speed, met_at, speed_of, speed_words
 from .pairing import counterpart, phase_is_known, response_in
 
 _FEWEST_SAMPLES = 16  # fewer give no spectrum or score worth having
@@ -42,7 +43,8 @@ def replay(
     rao : xarray.Dataset
         An RAO with phases, at the scale of the record.
     wave : xarray.DataArray
-        The elevation in m, on an even `time` with no gaps, such as `run["wave"]`.
+        The elevation in m, on an even `time` with no gaps, such as `run["wave"]`. For an RAO at speed, the
+        gauge travels with the body.
     measured : xarray.Dataset, optional
         A run on the same times, with channels named as the RAO's, to score the prediction against. Slow drift
         is then taken out of both sides.
@@ -70,9 +72,10 @@ def replay(
     length = fft.next_fast_len(2 * elevation.size, real=True)  # so that the end does not wrap to the start
     frequency, spectrum = fft.rfftfreq(length, 1 / rate), fft.rfft(elevation, length)
     depth = wave.attrs.get(Attr.WATER_DEPTH, rao.attrs.get(Attr.WATER_DEPTH))
-    to_body = np.exp(1j * wavenumber(2 * np.pi * frequency, depth) * down_wave)
+    own = _own_frequencies(rao, frequency)
+    to_body = np.exp(1j * wavenumber(2 * np.pi * np.where(np.isfinite(own), own, 0), depth) * down_wave)
     channels = _channels(rao, measured)
-    transfers = np.array([_transfer(one, unit, frequency) for one, unit in channels.values()]) * to_body
+    transfers = np.array([_transfer(one, unit, own) for one, unit in channels.values()]) * to_body
     power = np.abs(spectrum) ** 2
     left_out = (np.isnan(transfers) * power).sum(axis=1) / power.sum()
     if left_out.min() > _MOST_LEFT_OUT:
@@ -106,6 +109,19 @@ def replay(
     return with_history(with_warnings(result, _notices(list(channels), left_out)), "replayed a wave record")
 
 
+def _own_frequencies(rao: xr.Dataset, met: Floats) -> Floats:
+    """Those of the waves that are met at these rising frequencies; infinite beyond the RAO's."""
+    if not speed_of(rao):
+        return met
+    own = np.linspace(0, float(rao["frequency"].max()), _FREQUENCIES_AT_ONCE)
+    if not is_met_in_order((known := met_at(rao, own))[1:]):
+        raise NoResultError(
+            f"{source_of(rao)}: in these following seas several waves are met at one frequency, and a record "
+            "cannot tell them apart. Compare the RAOs instead."
+        )
+    return np.asarray(np.interp(met, known, own, right=np.inf))
+
+
 def _named(long_name: str, unit: str | None = None) -> dict[str, str]:
     return {Attr.LONG_NAME: long_name} | ({Attr.UNITS: unit} if unit else {Attr.CHANNEL_UNITS: "{unit}"})
 
@@ -125,6 +141,11 @@ def _check(rao: xr.Dataset, wave: xr.DataArray, measured: xr.Dataset | None) -> 
     if measured is not None and not np.array_equal(measured["time"], wave["time"]):
         raise InputError(f"{where}: the motions and the wave have different times. Cut both to one window.")
     record = wave if measured is None else measured
+    if Attr.SPEED in record.attrs and not is_same_speed(speed_of(record), speed_of(rao)):
+        raise InputError(
+            f"{where}: the record is {speed_words(speed_of(record))} and the RAO "
+            f"{speed_words(speed_of(rao))}. Predict at the record's speed."
+        )
     sizes = {data.attrs[Attr.SIZE] for data in (rao, record) if Attr.SIZE in data.attrs}
     if len(sizes) > 1:
         raise InputError(

@@ -12,6 +12,7 @@ from ...core.errors import NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.provenance import inherited, is_simulated, source_of, with_history
 from ...core.results import channel_coordinates
+from .at_speed import speed_of
 from .cross_talk import verdict_at_rest
 from .pairing import Pair, pair_channels, pairing_notices
 from .resonance import find_resonance
@@ -62,7 +63,8 @@ def compare(
     measured : xarray.Dataset
         The test's RAO. Its channels "heave" and "heave (camera)" are both set against the predicted "heave".
     predicted : xarray.Dataset
-        The theory's RAO, at the same scale. It is interpolated, and never extrapolated.
+        The theory's RAO, at the same scale. It is interpolated, and never extrapolated. One at another
+        speed gives the warning `speed_differs`.
     tolerances : Tolerances, optional
         What counts as agreement. By default, `Tolerances()`.
     curve : xarray.Dataset, optional
@@ -110,6 +112,8 @@ def compare(
             message = "no point is both measured coherently and predicted, so there are no scores."
             notices.append(Notice(WarningCode.NOT_SCORED, message, pair.channel))
     attrs = inherited(measured) | {Attr.KIND: "comparison", Attr.TOLERANCES: tolerances.model_dump_json()}
+    if speed := speed_of(measured):
+        attrs[Attr.SPEED] = speed
     if is_simulated(predicted):
         attrs[Attr.SIMULATED] = 1
     result = _as_dataset(rows, pairs, measured).assign_attrs(attrs)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
-from ...core.errors import TanktestError
+from ...core.errors import InputError, TanktestError
+from ...core.provenance import source_of
+from ..correlation.at_speed import speed_mismatch, speed_of
 from ..correlation.pairing import check_comparable, motion_of
 from ..correlation.tolerances import Tolerances
 from .corrections import KINDS, TURNING, Correction
@@ -141,7 +143,7 @@ def find_causes(
         The test's RAO. Sensors of one motion, such as "heave (camera)" and "heave (accelerometers)", are also
         held against each other.
     predicted : xarray.Dataset, optional
-        The theory's RAO, at the same scale. Without it, only the sensors are compared.
+        The theory's RAO, at the same scale and speed. Without it, only the sensors are compared.
     tolerances : Tolerances, optional
         What counts as agreement. By default, `Tolerances()`.
     repredict : callable, optional
@@ -172,12 +174,14 @@ def causes_in_tank(
 ) -> list[Slip]:
     """`find_causes`, with what a campaign knows of where its sensors stood."""
     check_comparable(measured, measured if predicted is None else predicted)
+    if predicted is not None and (mismatch := speed_mismatch(measured, predicted)):
+        raise InputError(f"{source_of(predicted)}: {mismatch}")
     tolerances = tolerances or Tolerances()
     channels = channels_of(measured, tolerances, water_depth(measured, predicted), layout)
     causes: list[Slip] = []
     best = None
     if predicted is not None:
-        turned = _turned(predicted, repredict)
+        turned = {} if speed_of(predicted) else _turned(predicted, repredict)
         evidence = evidence_of(channels, measured, predicted, turned, Flaws.of_theory(tolerances))
         best = likeliest(Hypothesis(evidence))
         found = explanations(best)

@@ -15,6 +15,7 @@ from ...core.interpolation import interpolate_response, merge_repeats, within
 from ...core.names import split_sensor
 from ...core.results import result_channels
 from ...core.waves import wavenumber
+from ..correlation.at_speed import met_at, speed_of
 from ..correlation.cross_talk import heading_of, is_at_zero, is_cross_talk, leak_scale
 from ..correlation.pairing import POINT_DEPENDENT, counterpart, motion_of, phase_is_known, time_derivatives
 from ..correlation.tolerances import Tolerances
@@ -45,12 +46,24 @@ class TankLayout:
 
 @dataclass(frozen=True)
 class Curve:
-    """A predicted channel, on a grid so dense that straight lines will do."""
+    """A predicted channel, on a grid so dense that straight lines will do.
+
+    Under way, `met` holds its encounter frequencies.
+    """
 
     frequency: Floats
     values: Complexes
     unit: str
     has_phase: bool
+    met: Floats | None = None
+
+    def as_met(self, frequency: Floats) -> Floats:
+        """The frequency at which the body feels these waves."""
+        return frequency if self.met is None else np.asarray(np.interp(frequency, self.frequency, self.met))
+
+    def at_met(self, met: Floats) -> Complexes:
+        """The values for the waves that are met at these frequencies."""
+        return self.at(met) if self.met is None else np.asarray(np.interp(met, self.met, self.values))
 
     def at(self, frequency: Floats) -> Complexes:
         """Beyond its ends the curve holds its last value."""
@@ -69,7 +82,9 @@ def curves_of(predicted: xr.Dataset) -> dict[str, Curve]:
         one = predicted.isel(channel=index)
         values = interpolate_response(known, one["response"].values, dense, has_phase=phase_is_known(one))
         if (given := np.isfinite(values)).any():
-            curves[name] = Curve(dense[given], values[given], str(one["unit"].item()), phase_is_known(one))
+            met = met_at(predicted, dense[given]) if speed_of(predicted) else None
+            unit = str(one["unit"].item())
+            curves[name] = Curve(dense[given], values[given], unit, phase_is_known(one), met)
     return curves
 
 
@@ -97,6 +112,7 @@ def distinct_frequencies(frequency: Floats) -> int:
 class Channel:
     """The well-measured points of one channel, by rising frequency. `column` is their place in the dataset.
 
+    `met` is the encounter frequency, negative where the body overtakes the wave.
     `noise` is the standard error of the logarithm of the response: of amplitude, then of phase.
     `reference` multiplies the predicted curve at each point; with no curve it is the whole reference.
     `carried` holds, by channel, the part of `measured` that came from a rotation's sensor.
@@ -109,6 +125,7 @@ class Channel:
     column: Integers
     run: Any
     frequency: Floats
+    met: Floats
     wavenumber: Floats
     steepness: Floats
     steep_phase: Floats
@@ -163,6 +180,7 @@ def channels_of(
             keep,
             run=runs[keep],
             frequency=frequency[keep],
+            met=met_at(measured, frequency[keep]),
             wavenumber=k[keep],
             steepness=steepness[keep],
             steep_phase=steep_phase[keep],
@@ -217,6 +235,11 @@ class Evidence:
     at_rest: frozenset[str] = frozenset()
     faint: frozenset[str] = frozenset()
     remembered: dict[object, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the theory is that of a body at speed."""
+        return any(curve.met is not None for curve in self.curves.values())
 
     @cached_property
     def likelihoods(self) -> dict[str, Likelihood]:
@@ -282,7 +305,7 @@ def _at_rest_and_faint(
     faint = set()
     for name, one in channels.items():
         source, order = sources[name]
-        values = one.measured / (math.tau * one.frequency) ** order
+        values = one.measured / (math.tau * np.abs(one.met)) ** order
         tested.setdefault(source, (one.frequency, values))
         # A wrong unit or gain enlarges the cross-talk with its source, so the measured axes count too.
         scale = max(leak_scale(name, one.unit, one.frequency, rao) for rao in (predicted, measured))

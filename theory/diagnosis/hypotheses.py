@@ -29,7 +29,9 @@ def froude_power(unit: str) -> float:
 
 def phase_rate(kind: str, channel: Channel) -> Floats:
     """The phase that undoes a second of delay, or a metre of error in the gauge's place."""
-    return math.tau * channel.frequency if kind == "delay" else -channel.wavenumber
+    if kind == "delay":
+        return math.tau * np.abs(channel.met)
+    return np.asarray(-channel.wavenumber * np.sign(channel.met))
 
 
 def corrected(channel: Channel, corrections: Iterable[Correction]) -> Complexes:
@@ -86,29 +88,31 @@ class ChannelFit:
             if source in COUPLED.get(dof, ()) and main.has_phase:
                 # A coupled motion holds as much of the mode as it has of the mode's peak.
                 around = mode.frequency * (1 + mode.damping * np.array([-1, 0, 1]))
-                fraction = np.diff(self.curves[source].at(around), 2)[0] / (
-                    np.diff(main.at(around), 2)[0] or 1
+                fraction = np.diff(self.curves[source].at_met(around), 2)[0] / (
+                    np.diff(main.at_met(around), 2)[0] or 1
                 )
             values = values + fraction * main.at(frequency) * (
-                mode_change(frequency, mode, added, longer) - 1
+                mode_change(main.as_met(frequency), mode, added, longer) - 1
             )
         return self._product("amplitude_for_height") * (values.conj() if self.is_lag else values)
+
+    def _derivative(self, frequency: Floats) -> Complexes:
+        """The factor that takes the prediction to the measured velocity or acceleration."""
+        return np.asarray((1j * math.tau * np.abs(self.curve.as_met(frequency))) ** self.order)
 
     def levers(self, frequency: Floats) -> Complexes:
         """What a metre's move of the point along x, y and z adds to the prediction."""
         levers = np.zeros((3, *frequency.shape), complex)
         for axis, other, sign in levers_of(self.source):
             if other in self.curves and other not in self.evidence.at_rest and self.curves[other].has_phase:
-                levers[axis] = (
-                    sign * self._response(other, frequency) * (1j * math.tau * frequency) ** self.order
-                )
+                levers[axis] = sign * self._response(other, frequency) * self._derivative(frequency)
         return levers
 
     def predicted_at(self, frequency: Floats) -> Complexes:
         """The reference for each point, were it at this frequency. The points are the last axis."""
         if not self.source:
             return self.channel.reference * np.ones(frequency.shape)
-        values = self._response(self.source, frequency) * (1j * math.tau * frequency) ** self.order
+        values = self._response(self.source, frequency) * self._derivative(frequency)
         for moved in self._of_kind("point"):
             values = values + np.tensordot(moved.numbers, self.levers(frequency), 1)
         return np.asarray(values * self._physics * self.channel.reference)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats
 from ...core.conventions import DOFS
+from ..correlation.at_speed import is_met_in_order
 from ..correlation.pairing import motion_of
 from ..correlation.resonance import Resonance, resonance_in
 from .corrections import COUPLED, Correction, mode_change, shortness
@@ -52,7 +53,10 @@ def mode_changes(fits: tuple[ChannelFit, ...]) -> Iterator[tuple[Correction, ...
         costs = np.zeros((dampings.size, periods.size))
         for fit in fits:
             change = mode_change(
-                fit.frequency, mode, (dampings[:, None, None] - 1) * mode.damping, periods[:, None]
+                fit.curve.as_met(fit.frequency),
+                mode,
+                (dampings[:, None, None] - 1) * mode.damping,
+                periods[:, None],
             )
             errors = fit.errors_of(fit.measured, fit.predicted * (change.conj() if fit.is_lag else change))
             costs += fit.rough_cost(errors)
@@ -76,7 +80,10 @@ def _own_resonance(fit: ChannelFit) -> Resonance | None:
 
     def resonance(source: str) -> Resonance | None:
         curve = fit.curves[source]
-        return resonance_in(curve.frequency, curve.values, curve.has_phase, fit.frequency)
+        # A body resonates at the frequency that it feels, which in following seas several waves share.
+        if not is_met_in_order(met := curve.as_met(curve.frequency)):
+            return None
+        return resonance_in(met, curve.values, curve.has_phase, curve.as_met(fit.frequency))
 
     if motion_of(fit.source) not in DOFS or (own := resonance(fit.source)) is None:
         return None

@@ -30,6 +30,8 @@ _SORTS = (
     {"delay", "gauge_position"},
     {"scale", "frequency_unit"},
 )
+# Under way another heading or scale would be another test, and reflections are met at other periods.
+_ONLY_AT_REST = ("heading", "scale", "frequency_unit", "steep_waves", "tank_reflection")
 
 Found = TypeVar("Found")
 
@@ -170,6 +172,7 @@ def _candidates(hypothesis: Hypothesis, kind: str | None = None) -> list[tuple[C
         new
         for new in _proposals(hypothesis, kind)
         if kind in (None, new[0].kind)
+        and not (new[0].kind in _ONLY_AT_REST and hypothesis.evidence.is_under_way)
         and not any(_clash(one, made) for one in new for made in hypothesis.corrections)
     ]
 

@@ -56,7 +56,7 @@ def _against(suspect: Channel, witness: Channel, made: list[Correction]) -> Chan
         has_phase=ours.has_phase and theirs.has_phase,
         measured=corrected(ours, made),
         carried={},
-        reference=corrected(theirs, made) * (1j * math.tau * ours.frequency) ** (order or 0),
+        reference=corrected(theirs, made) * (1j * math.tau * np.abs(ours.met)) ** (order or 0),
         noise=np.hypot(_OWN_NOISE * np.minimum(ours.noise, theirs.noise), np.abs(ours.noise - theirs.noise)),
     )
 

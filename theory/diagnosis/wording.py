@@ -119,7 +119,7 @@ def _describe_sensor(correction: Correction, channels: Mapping[str, Channel], wh
         return f"The gain seems wrong{when}: {who} reads {_percent(1 / value, 'high', 'low')}."
     if correction.kind == "delay":
         own = [one for name, one in channels.items() if correction.covers(name)]
-        frequency = np.concatenate([one.frequency[one.among(correction.run)] for one in own])
+        frequency = np.concatenate([np.abs(one.met[one.among(correction.run)]) for one in own])
         in_phase = ""
         if frequency.max() < _ONE_FREQUENCY * frequency.min():
             in_phase = f" That is {abs(360 * value * frequency[0]):.0f} deg, give or take whole periods."

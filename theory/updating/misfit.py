@@ -10,6 +10,7 @@ from ...core.conventions import LOADS, Attr
 from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.results import result_channels
+from ..correlation.at_speed import speed_of
 from ..correlation.pairing import Pair, motion_of, pair_channels
 from ..correlation.tolerances import Tolerances
 from ..dynamics.system import System, build_system
@@ -19,7 +20,7 @@ from ..prediction.raos import predict_system
 _LEAST_MARGIN = 0.05  # of a channel's largest response: theory is not trusted to do better
 # Neighbouring lines of a Hann-windowed spectrum share their errors.
 _LINES_TO_A_VALUE = 2.0
-_PASSED_ON = (WarningCode.WAVE_AMPLITUDE_ASSUMED,)
+_PASSED_ON = (WarningCode.WAVE_AMPLITUDE_ASSUMED, WarningCode.ENCOUNTER_ONLY, WarningCode.HIGH_FROUDE_NUMBER)
 
 
 class ModelMisfit:
@@ -67,7 +68,9 @@ def _predict_for(system: System, rao: xr.Dataset) -> xr.Dataset:
     forces = any(motion_of(name) in LOADS for name in result_channels(rao))
     heading, point = rao.attrs.get(Attr.HEADING, 0.0), rao.attrs.get(Attr.REFERENCE_POINT)
     periods = 1 / rao["frequency"].values
-    return predict_system(system, periods, heading, point, amplitude, sea, "displacement", forces)
+    return predict_system(
+        system, periods, heading, point, amplitude, sea, "displacement", forces, speed_of(rao)
+    )
 
 
 def _is_sound(pair: Pair, tolerances: Tolerances) -> Booleans:

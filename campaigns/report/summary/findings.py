@@ -10,6 +10,7 @@ from ....core.results import result_channels
 from ....theory.correlation.findings import describe_comparison
 from ....theory.correlation.pairing import motion_of
 from ....theory.correlation.verdicts import AGREES, DISAGREES, UNCERTAIN, UNSCORED
+from ...comparison.added_resistance import RESISTANCE_CHANNEL
 from ...comparison.run_condition import RunCondition
 from ...study import Study
 from ..agreement import CROSS_TALK, decay_pairs, pair_title, scored_runs, verdict_badge
@@ -19,6 +20,7 @@ from ..explanations import explanation_findings
 from ..in_waves import drift_findings
 from ..numbers import in_words, value_in
 from ..records import marks_after
+from ..resistance_scores import resistance_verdicts
 from ..simulations import simulation_findings
 from ..still_water import towing_findings
 from ..trials import trial_findings
@@ -155,14 +157,17 @@ def _agreement(study: Study) -> Iterator[Text]:
         if UNSCORED in channels and not cross_talk_told:
             text.append(f" {CROSS_TALK}")
             cross_talk_told = True
-        notices = (*outcome.warnings, *updates.get(prediction, ()))
+        notices = [one for one in outcome.warnings if one.channel != RESISTANCE_CHANNEL]
+        notices += updates.get(prediction, ())
         text += marks_after((notice.code for notice in notices), "The prediction")
         yield text
+    yield from resistance_verdicts(study)
+    yield from _not_compared(study)
     yield from (text for _, text in sorted(details, key=lambda pair: -pair[0]))
     compared = {
         name
-        for (name, _), outcome in study.correlations.items()
-        if "comparison" in outcome.results or outcome.error
+        for (name, index), outcome in study.correlations.items()
+        if "comparison" in outcome.results or outcome.error or study.lacks_theory(name, index)
     }
     for one in study.predictions:
         # A prediction with headings or seas of its own is there to be looked at, with or without a test.
@@ -179,6 +184,23 @@ def _agreement(study: Study) -> Iterator[Text]:
                 Badge("not compared", "doubtful"),
                 f", {reason}. The test has {tested}.",
             ]
+
+
+def _not_compared(study: Study) -> Iterator[Text]:
+    """The conditions for which a prediction has no theory."""
+    lacking = defaultdict(list)
+    for name, index in study.correlations:
+        if study.lacks_theory(name, index):
+            lacking[name].append(index)
+    for name, indices in lacking.items():
+        labels = listed(f"“{study.groups[index].label or 'at rest'}”" for index in indices)
+        yield [
+            f"The prediction “{name}” is ",
+            Badge("not compared", "doubtful"),
+            f" with {labels}, since it has ",
+            Link("no theory at that speed or heading", f"scores {name} {indices[0]}"),
+            ".",
+        ]
 
 
 def _decays(study: Study) -> Iterator[Text]:
