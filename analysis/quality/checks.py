@@ -19,6 +19,9 @@ from .time import EvenClock, even_clock
 FEWEST_SAMPLES = 16  # fewer cannot tell a fault from the signal
 _POSITION_UNITS = ("degrees_north", "degrees_east")  # a ship or a drifter is meant to move
 
+# A carriage is meant to change its speed and its place.
+_OF_LEVELS = (WarningCode.DRIFT, WarningCode.ZERO_STEP, WarningCode.CHANGING_SEA)
+
 
 def check_quality(
     run: xr.Dataset, channels: str | Iterable[str] | None = None, *, required: Iterable[str] = ()
@@ -163,6 +166,9 @@ def examine_channel(
         WarningCode.GAP: Attr.LEFT_OUT in variable.attrs,
         WarningCode.DRIFT: variable.attrs.get(Attr.UNITS) in _POSITION_UNITS,
     }
+    expected |= dict.fromkeys(
+        _OF_LEVELS if variable.attrs.get(Attr.ROLE) in ("speed", "travel") else (), True
+    )
     result.notices = [notice for notice in result.notices if not expected.get(notice.code)]
     return result
 

@@ -5,6 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -15,10 +16,11 @@ from ...acquisition.readers.channel_units import with_units
 from ...acquisition.readers.reading import read_run
 from ...acquisition.readers.recognition import format_of
 from ...analysis.quality.continuity import unwrapped
+from ...analysis.response.underway.carriage import find_carriage
 from ...core.conventions import Attr
-from ...core.errors import InputError
+from ...core.errors import InputError, TanktestError
 from ...core.names import fold
-from ...core.run import channel_names
+from ...core.run import channel_names, select_window, unit_of
 from ..config.run_list import natural_order, usual_id
 from .proposal import RecordLook
 from .role_names import role_by_name, units_by_ending
@@ -139,9 +141,22 @@ def look_of(file: Path, run: xr.Dataset, timed: bool) -> RecordLook:
     ]
     guessed = units_by_ending(bare)
     run = with_units(run, guessed) if guessed else run
-    signals = {fold(name): one for name in channel_names(run) if (one := signal_of(run[name]))}
+    part = _at_steady_speed(run) if timed else run
+    signals = {fold(name): one for name in channel_names(run) if (one := signal_of(part[name]))}
     duration = max(float(np.ptp(run[run[name].dims[0]].values)) for name in channel_names(run))
     return RecordLook(file.stem, (file,), signals, duration, dict(run.attrs), timed, guessed)
+
+
+def _at_steady_speed(run: xr.Dataset) -> xr.Dataset:
+    """A tow without its wait and its acceleration, which spread a regular wave over many periods."""
+    for name in channel_names(run):
+        unit = unit_of(run[name])
+        if unit == "m/s" and (run[name].attrs.get(Attr.ROLE) or role_by_name(name, unit)) == "speed":
+            with suppress(TanktestError):
+                carriage = find_carriage(run, name)
+                part = select_window(run, *carriage.steady) if carriage.steady and carriage.at_rest else run
+                return part if part[name].size >= FEWEST_SAMPLES else run
+    return run
 
 
 def _drop_strangers(contents: FolderContents) -> None:

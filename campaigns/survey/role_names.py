@@ -45,6 +45,7 @@ _NAMED = (
     ("relative_wave", r"rw[a-z]?|rel|relative|relwave|rbm|run ?up|air ?gap|freeboard|green ?water"),
     (WIND, r"wind\w*|anemo\w*|vent|viento|vind|ветер|风速"),
     (CURRENT, r"current|curr|adv|flow|courant|stromung|течение|流速"),
+    ("travel", r"carriage|travel|wagen\w*"),
     ("speed", r"speed|carriage|u|vs|vm|velocity|vel|geschwindigkeit"),
     (
         "tension",
@@ -118,4 +119,7 @@ def _candidates(words: str, unit: str | None) -> list[str]:
         is_place = "wave" in named  # as in "WG x=3"
         motions += [] if is_place else [DOFS["xyz".index(bare[1]) + offset] for offset in (0, 3)]
     first = [role for role in named if role in ("wavemaker", "relative_wave", "tension")]
+    # A gauge may be named for the carriage that it rides on, and a raw signal is more often its speed.
+    named = [role for role in named if role != "travel" or (unit == "m" and "wave" not in named)]
+    first += ["travel"] if "travel" in named else []
     return [*first, *along, *motions, *named]

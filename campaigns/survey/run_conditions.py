@@ -10,7 +10,7 @@ from ...core.conventions import Attr
 from ...core.display_units import plain_text
 from ...core.names import fold
 from .proposal import Proposal, ProposedRun, Setting
-from .run_kinds import LEAST_SPEEDS, height_of, is_flowing
+from .run_kinds import LEAST_SPEEDS, height_of, is_flowing, is_towed
 from .signals import ChannelLook
 
 OBLIQUE = "oblique waves"
@@ -20,6 +20,7 @@ _MINOR = 0.2  # of the other motion of a pair, as at 11 degrees; less is misalig
 _MINOR_IN_ONE_RUN = 0.5
 _IN_A_NAME = re.compile(r"(?<![a-z])(?:hdg|heading|head|dir)_?(\d{1,3})(?![\d.])|(?<![\d.])(\d{1,3})_?deg")
 _SAME_SPEED = 1.1  # ratio; fans and pumps hold a setting more closely
+_SAME_TOW = 1.02  # the same, for a carriage
 _BASIN_PERIOD, _BASIN_HEIGHT = 4.5, 1.0  # s and m; no basin's wavemaker passes both in most of its runs
 
 
@@ -63,6 +64,8 @@ def _stated(run: ProposedRun) -> dict[str, Setting]:
 def _heading(run: ProposedRun, proposal: Proposal, minor: float) -> dict[str, Setting]:
     if named := _IN_A_NAME.search(fold(run.record.files[0].stem)):
         return {"heading": Setting(f"{int(named[1] or named[2])} deg", "guess from the file's name")}
+    if "speed" in run.keys or is_towed(run.record, proposal):
+        return {"heading": Setting("180 deg", "guess: a towed model most often meets head seas")}
     assert run.wave is not None
     pairs = [[proposal.signals(run.record, role)[:1] for role in pair] for pair in _PAIRS]
     whole = [pair for pair in pairs if all(pair) and pair[0][0].unit == pair[1][0].unit]
@@ -85,16 +88,19 @@ def _response(signals: Sequence[ChannelLook], frequency: float) -> float:
 
 def _speeds(proposal: Proposal, key: str) -> None:
     """Runs at one setting get one value, although each measured its own."""
-    measured = []
+    measured, ratio = [], _SAME_TOW if key == "speed" else _SAME_SPEED
+    # A calm tow needs its speed only to be found by the runs in waves.
+    pairs_up = any(run.wave and is_towed(run.record, proposal) for run in proposal.runs)
     for run in proposal.runs:
         signals = [one for one in proposal.signals(run.record, key) if is_flowing(one, key)]
         main = max(signals, key=lambda one: abs(one.level), default=None)
-        is_wanted = run.kind and key not in run.keys and (key != "speed" or run.wave)
+        is_calm_run = pairs_up and run.kind == "towing" and main is not None and main.level > 0
+        is_wanted = run.kind and key not in run.keys and (key != "speed" or run.wave or is_calm_run)
         if is_wanted and main:
             measured.append((abs(main.level), main.name, run))
     measured.sort(key=lambda one: one[0])
     while measured:
-        alike = [one for one in measured if one[0] < _SAME_SPEED * measured[0][0]]
+        alike = [one for one in measured if one[0] < ratio * measured[0][0]]
         speed = plain_text(float(np.median([one[0] for one in alike])), trim=True)
         for _, name, run in alike:
             run.keys[key] = Setting(f"{speed} m/s", f"guess from {name}")

@@ -14,7 +14,17 @@ from .role_names import CURRENT, PRESSURE, RAW_UNITS, WIND
 from .signals import ChannelLook
 
 MOTIONS = (*DOFS, *INERTIAL_ROLES)
-_NOT_OF_THE_BODY = ("wave", "wavemaker", "relative_wave", "speed", "heading", WIND, CURRENT, PRESSURE)
+_NOT_OF_THE_BODY = (
+    "wave",
+    "wavemaker",
+    "relative_wave",
+    "speed",
+    "travel",
+    "heading",
+    WIND,
+    CURRENT,
+    PRESSURE,
+)
 # In SI: below these, a model in a tank is at rest for any purpose.
 _AT_REST = {"m": 5e-4, "rad": 1e-3, "m/s^2": 0.02, "rad/s": 5e-3}
 _SURELY_WAVES = 0.004  # m of amplitude; a tank that has settled moves by less
@@ -94,7 +104,7 @@ def _run(record: RecordLook, folder: _Folder) -> ProposedRun:
         return ProposedRun(record, None, f"{main.name} alone oscillates steadily, against a load")
     if wave:
         return _in_waves(record, wave, folder)
-    if any(is_flowing(one, "speed") for one in proposal.signals(record, "speed")):
+    if is_towed(record, proposal):
         return ProposedRun(record, "towing", "the carriage moves, and the water is calm")
     loads = proposal.signals(record, *LOADS) if not main else []
     main = main or _strongest([one for one in loads if folder.size(one)], folder)
@@ -133,6 +143,11 @@ def _waves_without_gauge(
     doubt = f"there is no gauge, and {wave.name} moves little" if largest < _LARGE / 3 else ""
     why = f"no gauge, but {wave.name} is {kind}"
     return ProposedRun(record, kind, why, wave=replace(wave, pattern=kind, unit=None), doubt=doubt)
+
+
+def is_towed(record: RecordLook, proposal: Proposal) -> bool:
+    """Whether the carriage runs."""
+    return any(is_flowing(one, "speed") for one in proposal.signals(record, "speed"))
 
 
 def is_flowing(one: ChannelLook, role: str) -> bool:
@@ -231,7 +246,8 @@ def _in_waves(record: RecordLook, wave: ChannelLook, folder: _Folder) -> Propose
     why, motions = _described(wave, record), proposal.signals(record, *MOTIONS)
     loads = [one for one in proposal.signals(record, *LOADS) if follows(one)]
     others = [one for one in (*proposal.signals(record, "tension"), *folder.unnamed(record)) if follows(one)]
-    if any(map(follows, motions)):
+    # Under way, the body has another period than a gauge that is fixed in the tank.
+    if any(map(follows, motions)) or (is_towed(record, proposal) and any(one.stands_out for one in motions)):
         return ProposedRun(record, wave.pattern, why, wave=wave)
     if loads:
         return ProposedRun(record, wave.pattern, f"{why}; loads, but no motion", "fixed", wave=wave)

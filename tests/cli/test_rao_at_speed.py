@@ -5,23 +5,17 @@ import math
 
 import numpy as np
 import pytest
-from support.towing_tank import ADDED, SINKAGE, Tow, heave_rao
+from support.towing_tank import ADDED, SINKAGE, Tow, as_csv, heave_rao
 
 TOW = Tow(wait=10, waves_from=8, force_zero=3)
 HEAD_SEAS = ("--speed", 1.2, "--heading", 180)
 
 
-def written(run, path):
-    header = ",".join(["time [s]", *(f"{name} [{one.attrs['units']}]" for name, one in run.items())])
-    np.savetxt(path, np.column_stack([run["time"], *run.values()]), "%.7g", ",", header=header, comments="")
-    return path
-
-
 @pytest.mark.parametrize("mount", ["riding", "fixed"])
 @pytest.mark.parametrize("window", [(), ("--start", 20, "--end", 45)])
 def test_the_json_has_both_periods_and_the_means(tanktest, tmp_path, mount, window):
-    run = written(TOW.regular(**{mount: {"wave": -2}}, keep="U"), tmp_path / "run.csv")
-    calm = written(TOW.calm(keep="U"), tmp_path / "calm.csv")
+    run = as_csv(TOW.regular(**{mount: {"wave": -2}}, keep="U"), tmp_path / "run.csv")
+    calm = as_csv(TOW.calm(keep="U"), tmp_path / "calm.csv")
     options = ("--gauge", "wave=-2", "--depth", "deep", "--calm", calm, "--scale", 16, *window, "--json")
     found = json.loads(tanktest("rao", run, *HEAD_SEAS, *options).stdout)
     expected, heave = heave_rao(TOW.met(1.8)), found["channels"]["heave"]
@@ -37,7 +31,7 @@ def test_the_json_has_both_periods_and_the_means(tanktest, tmp_path, mount, wind
 
 
 def test_the_table_says_what_was_found_and_assumed(tanktest, tmp_path):
-    run = written(TOW.regular(riding={"wave": 0}, keep="U"), tmp_path / "run.csv")
+    run = as_csv(TOW.regular(riding={"wave": 0}, keep="U"), tmp_path / "run.csv")
     done = tanktest("rao", run, "--wave", "wave", "--speed", "U", "--heading", "-180")
     assert "At 1.2 m/s in head seas (180 deg), with the gauge on the carriage" in done.stdout
     assert "Period 1.8 s, met every 1.261 s" in done.stdout

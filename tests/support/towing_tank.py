@@ -98,3 +98,9 @@ class Tow:
         amplitudes = np.sqrt(2 * energy / energy.sum()) * height / 4
         phases = random.uniform(0, math.tau, ratio.size)
         return self.run(list(zip(peak_period / ratio, amplitudes, phases, strict=True)), **gauges)
+
+
+def as_csv(run, path):
+    header = ",".join(["time [s]", *(f"{name} [{one.attrs['units']}]" for name, one in run.items())])
+    np.savetxt(path, np.column_stack([run["time"], *run.values()]), "%.7g", ",", header=header, comments="")
+    return path

@@ -144,7 +144,7 @@ def _channel(run: xr.Dataset, role: str, unit: str, ordered: float | None) -> st
     for name in channel_names(run) if ordered else ():
         own = unit_of(run[name])
         is_likely = own == unit or (own is None and (unit == "m" or "speed" in fold(name)))
-        if is_likely and run[name].attrs.get(Attr.ROLE) is None and run[name].size > BLOCKS // 10:
+        if is_likely and run[name].attrs.get(Attr.ROLE) in (None, "other") and run[name].size > BLOCKS // 10:
             speeds = _speeds(run, name, unit)[1]
             goes_one_way = abs(speeds.sum()) > _ONE_WAY * np.abs(speeds).sum()
             if goes_one_way and abs(abs(_top(speeds) / (ordered or 1)) - 1) < _LIKE_THE_SPEED:
