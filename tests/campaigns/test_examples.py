@@ -40,6 +40,7 @@ CHECKS = {
         "Hs at 30 kt": (21.6, 0.005),
     },
     "moored-semisub": {"Mooring stiffness in surge": (70.1221, 0.001)},
+    "wigley": {"Displacement": (78, 0.005)},
     "semisub": {
         "Heave period, 25 ft columns": (18.6, 0.06),
         "Heave period, 20 ft columns": (23, 0.06),
