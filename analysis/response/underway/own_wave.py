@@ -19,6 +19,7 @@ _BREAKING = 0.45  # wavenumber times amplitude: no wave is steeper
 _WRONG_SPEED = 0.2  # of the speed; if a period needs more to fit the record, it is the period that is wrong
 _SAME_FREQUENCY = 0.01  # of the frequency: how well a period is typed
 _SEARCHED = 0.25  # of a frequency, each side; near the turning point it is known no better
+_APART = 0.1  # of the encounter frequency; a nearer tone may be that one itself
 _TELLING, _EXACT = 3, 8  # cycles of a tone that tells which wave ran, and of one that gives its period
 _CLEARLY_WORSE = 0.2  # of the gauges' amplitudes: the misfit that rules a wave out
 
@@ -38,17 +39,18 @@ def own_frequency(
     seen = f"{source_of(towed.run)}: the waves are met every {1 / met:.4g} s. At this speed and heading"
     notices = []
     if period is not None:
-        if abs(period * met - 1) > 2 * _SAME_FREQUENCY:
+        # In following seas that may be the wait in the waves, before an encounter too slow to show.
+        if meeting.is_following or abs(period * met - 1) > 2 * _SAME_FREQUENCY:
             raise InputError(
                 f"{seen} that needs waves of {choices}, not {period:.4g} s. Check the period, the speed and "
                 "the heading, which is 180 deg in head seas."
             )
         message = f"{period:.4g} s is the period of encounter, and is not used. Give the wave's own period."
         notices.append(Notice(WarningCode.WAVE_OFF_ORDER, message))
-    if (shown := next(_shown(towed, meeting, met, waves), None)) is not None:
-        return shown, [*notices, *speed_notices(meeting, shown, met)]
     amplitude = float(np.abs(at_gauges).mean()) if towed.reference.unit == "m" else 0.0
     possible = [one for one in waves if meeting.wavenumber(one) * amplitude < _BREAKING]
+    if (shown := next(_shown(towed, meeting, met, possible), None)) is not None:
+        return shown, [*notices, *speed_notices(meeting, shown, met)]
     if not possible:
         raise NoResultError(
             f"{seen} that needs waves of {choices}, which would break at this height. Check the gauge's "
@@ -101,10 +103,7 @@ def _shown(towed: TowedRun, meeting: Meeting, met: float, waves: list[float]) ->
     run = towed.waves
     gauges = [*channels_with_role(run, "wavemaker"), *towed.reference.names, *channels_with_role(run, "wave")]
     for name in dict.fromkeys(gauges):
-        for wave in waves:
+        for wave in (one for one in waves if abs(one / met - 1) > _APART):
             tone = tone_span(run, name, wave, min(_SEARCHED * wave, abs(wave - met) / 2))
-            if tone is None or tone.cycles < _TELLING:
-                continue
-            is_other = abs(tone.frequency / met - 1) > 3 * _SAME_FREQUENCY
-            if is_other and _fits(meeting, tone.frequency, met, _WRONG_SPEED):
+            if tone and tone.cycles >= _TELLING and _fits(meeting, tone.frequency, met, _WRONG_SPEED):
                 yield tone.frequency if tone.cycles >= _EXACT else wave

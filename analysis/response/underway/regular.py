@@ -6,14 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from ....core.arrays import Complexes
 from ....core.conventions import Attr
 from ....core.errors import NoResultError
 from ....core.notices import Notice, WarningCode, with_warnings
 from ....core.provenance import source_of
+from ....core.run import select_channels
+from ...quality.checks import sound_values
 from ..common.reference_wave import Reference
-from ..common.wave_kind import FEWEST_CYCLES, first_look
+from ..common.wave_kind import FEWEST_CYCLES, block_means, filled, first_look
 from ..regular.estimate import MeasuredWave, regular_rao, regular_wave
 from ..regular.fit import HarmonicFit, fit_harmonics
+from ..regular.result import SIGNIFICANT
 from ..regular.window import SteadyWindow, steady_window
 from .carriage import Span
 from .own_wave import carriers, misfit, own_frequency, speed_notices
@@ -23,6 +27,10 @@ from .towed_run import CARRIAGE, TANK, TowedRun
 _ROUGH = 0.1  # of the frequency that a first look gives
 _OTHER_SPEED = 0.6  # of the shift in frequency, each side: a wrong speed is still found, and then warned of
 _TOLD_APART = 0.25  # cycles by which two tones must part within a span
+_SLIPPED = 0.01  # the same, for a response against its gauge: over 3 degrees
+_WAVERING = 0.03  # of the frequency, from cycle to cycle in noise
+_MORE_THAN_NOISE = 0.03  # of a response's oscillation, in its tone at speed
+_STEADY_START = 0.3  # of a response's amplitude, by which its first wave may differ from the later ones
 _MOSTLY, _PARTLY = 0.5, 0.15  # of a gauge's oscillation, in one tone
 _FLAT, _FLAT_CYCLES = 0.05, 5  # no group of a sea keeps its height within this fraction for so long
 _LARGEST_MISFIT = 0.05  # of the wave, between the gauges
@@ -50,23 +58,38 @@ def sighting(towed: TowedRun, gauge: str) -> Sighting:
     own = plain.frequency if plain else look.frequency
     is_regular = look.kind == "regular" or (towed.options.kind is None and _is_train(plain))
     shifted = abs(float(towed.meeting.met(own)))
-    tolerance = _OTHER_SPEED * abs(shifted - own)
+    shift = abs(shifted - own)
 
-    def at_speed(name: str) -> ToneSpan | None:
+    def at_speed(name: str, least_cycles: float) -> ToneSpan | None:
         """The tone that the channel has if `own` is the frequency of the waves at rest."""
-        tone = tone_span(run, name, shifted, tolerance)
-        parts = tone and abs(tone.frequency - own) * (tone.span[1] - tone.span[0]) > _TOLD_APART
-        return tone if tone and parts and abs(tone.frequency - shifted) < tolerance else None
+        tone = tone_span(run, name, shifted, max(_OTHER_SPEED * shift, _WAVERING * own))
+        if tone is None or abs(tone.frequency - shifted) > _OTHER_SPEED * shift:
+            return None
+        return tone if abs(tone.frequency - own) * tone.cycles / tone.frequency > least_cycles else None
 
     may_wait = towed.carriage.steady is None and towed.options.find_window and not towed.is_alone
-    if may_wait and stated != TANK and (later := at_speed(gauge)):
+    if may_wait and stated != TANK and (later := at_speed(gauge, _TOLD_APART)):
         return Sighting(gauge, CARRIAGE, later.frequency, later, gauge, is_regular or _is_train(later))
-    tones = {name: tone for name in towed.deciding if stated != CARRIAGE and (tone := at_speed(name))}
+    found = {name: at_speed(name, _SLIPPED) for name in towed.deciding if stated != CARRIAGE}
+    tones = {name: tone for name, tone in found.items() if tone and tone.fraction > _MORE_THAN_NOISE}
     if tones:
         guide = max(tones, key=lambda name: round(tones[name].cycles) - tones[name].scatter)
-        if stated or towed.is_alone or not _follows(towed, own, tones[guide]):
+        if stated or towed.is_alone or not _follows(towed, own, tones[guide].span, shift / 3):
             return Sighting(gauge, TANK, own, tones[guide], guide, is_regular)
-    return Sighting(gauge, stated or CARRIAGE, own, None if stated == TANK else plain, gauge, is_regular)
+    mount = stated or (TANK if plain and not towed.is_alone and _is_left_behind(towed, plain) else CARRIAGE)
+    return Sighting(gauge, mount, own, None if mount == TANK else plain, gauge, is_regular)
+
+
+def _is_left_behind(towed: TowedRun, tone: ToneSpan) -> bool:
+    """Whether the responses have a gauge's tone at first, and lose it while the gauge goes on."""
+    found = (
+        tone_span(towed.at_speed(), name, tone.frequency, _WAVERING * tone.frequency)
+        for name in towed.deciding
+    )
+    last = max((one.span[1] for one in found if one and one.cycles > _FLAT_CYCLES), default=math.inf)
+    if not (tone.span[1] - last) * tone.frequency > 2 * _FLAT_CYCLES:
+        return False
+    return not _follows(towed, tone.frequency, (last, tone.span[1]), _WAVERING * tone.frequency)
 
 
 def _is_train(tone: ToneSpan | None) -> bool:
@@ -77,11 +100,13 @@ def _is_train(tone: ToneSpan | None) -> bool:
     )
 
 
-def _follows(towed: TowedRun, frequency: float, other: ToneSpan) -> bool:
-    """Whether any response keeps to the gauge's frequency while another has this tone."""
-    part, tolerance = towed.at_speed(other.span), abs(other.frequency - frequency) / 3
-    tones = (tone_span(part, name, frequency, tolerance) for name in towed.deciding)
-    return any(tone and tone.fraction > _MOSTLY for tone in tones)
+def _follows(towed: TowedRun, frequency: float, span: Span, tolerance: float) -> bool:
+    """Whether any response keeps to the gauge's frequency within this span."""
+    part = towed.at_speed(span)
+    tones = (
+        tone_span(part, name, frequency, max(tolerance, _WAVERING * frequency)) for name in towed.deciding
+    )
+    return any(one and one.fraction > _MOSTLY and abs(one.frequency - frequency) < tolerance for one in tones)
 
 
 def regular_at_speed(towed: TowedRun, sightings: list[Sighting]) -> xr.Dataset:
@@ -143,8 +168,7 @@ def _fixed(towed: TowedRun, seen: Sighting, gauges: list[str], span: Span | None
     guide = seen.guide if seen.met else towed.deciding[0]
     window = _window(towed, run, guide, seen.met.frequency if seen.met else abs(expected))
     notices = speed_notices(towed.meeting, own, window.frequency)
-    first = float(towed.run[towed.run[guide].dims[0]][0])
-    unknown = towed.unknown_place(seen.met is None or seen.met.span[0] <= first)
+    unknown = towed.unknown_place(_is_steady_from_start(towed.run, guide, window))
     turn = doubt = 0.0
     if unknown is None:
         shortening = _shortening(towed, own, _at_gauges(towed, towed.waves, gauges[:1], wave))
@@ -158,6 +182,18 @@ def _fixed(towed: TowedRun, seen: Sighting, gauges: list[str], span: Span | None
     if unknown is None:
         rao = _with_phase_doubt(rao, doubt, window, towed.carriage.travel is None, seen.gauge)
     return _finished(towed, rao, own, gauges)
+
+
+def _is_steady_from_start(run: xr.Dataset, name: str, window: SteadyWindow) -> bool:
+    """Whether the tone of the window, carried back, fits the first cycle of the record."""
+    fit = fit_harmonics(run, [name], window.frequency, (window.start, window.end), check=False)
+    channel = select_channels(run, name)
+    time = channel["time"].values
+    first = time < time[0] + 1 / window.frequency
+    tone = (fit.tones.value[0] * np.exp(1j * math.tau * window.frequency * time[first])).real
+    left = filled(time, sound_values(channel, name))[first] - fit.mean[0] - tone
+    smooth = block_means(left, max(left.size // 8, 1))
+    return bool(np.abs(smooth).max() < _STEADY_START * abs(fit.tones.value[0]))
 
 
 def _carried(
@@ -203,11 +239,13 @@ def _at_gauges(towed: TowedRun, run: xr.Dataset, gauges: list[str], wave: Measur
 
 def _shortening(towed: TowedRun, own: float, fit: HarmonicFit) -> float:
     """The factor on the wavenumber of a wave that is steep."""
+    if not abs(fit.harmonics[0, 1]) > SIGNIFICANT * fit.tones.standard_error[0]:
+        return 1.0
     carried = replace(towed.reference, names=tuple(fit.names[:1]), positions=(1.0,))
     return carried.for_steep_wave(own, fit.harmonics[:1]).wavenumber_factor
 
 
-def _misfit_notices(gauges: list[str], at_body: np.ndarray) -> list[Notice]:
+def _misfit_notices(gauges: list[str], at_body: Complexes) -> list[Notice]:
     message = (
         f"{', '.join(gauges)} differ by {100 * misfit(at_body):.0f} % when carried to the model, and their "
         "mean is used. Check their distances and calibrations, and that none sees the model's own waves."

@@ -16,6 +16,7 @@ from .carriage import Span
 
 _RULING = 0.7  # of a channel's deviation, as an amplitude: the tone then holds a quarter of its variance
 _ACTIVE = 0.2  # of the channel's highest deviation; less is still water
+_FAINTEST = 0.15  # of its deviation at all frequencies; far above its waves, noise would rule
 _STEADY = 0.01  # of the frequency: what a carriage's ripple moves it by
 _SCATTER = 4  # times the frequency's roughness, added to that
 _WIDEST = 0.08  # of the frequency, however noisy the channel is
@@ -51,6 +52,7 @@ def tone_span(run: xr.Dataset, name: str, frequency: float, tolerance: float) ->
     phase, half = np.unwrap(np.angle(row)), STEPS // 2
     local = frequency * (1 + np.pad(phase[STEPS:] - phase[:-STEPS], half, "edge") / math.tau)
     is_ruling = (np.abs(row) > _RULING * deviation) & (deviation > _ACTIVE * np.percentile(deviation, 95))
+    is_ruling &= np.abs(row) > _FAINTEST * values.std()
     near = is_ruling & (np.abs(local - frequency) < tolerance)
     if np.count_nonzero(near) < min(2 * STEPS, steps.size):
         return None

@@ -191,3 +191,19 @@ def test_the_steady_part_of_a_sea_is_found_with_or_without_the_speed():
         assert 122 < result.attrs["window_start"] < 145
         assert codes(result) == warnings
         assert_right_in_a_sea(result, tow, (1.4, 2.2))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_tow_in_regular_waves(seed):
+    random = np.random.default_rng(seed)
+    heading, period = math.radians(random.choice([180, 150, 120, 85, 30, 0])), random.uniform(1.6, 2.6)
+    tow = Tow(random.uniform(0.3, 1.2), heading, 2.0, 70, random.uniform(2, 20), noise=0.02, seed=seed)
+    place, mount = random.uniform(-4, 1), random.choice(["riding", "fixed"])
+    run = tow.regular(period, **{mount: {"wave": place}}, keep="X")
+    assert_right(analyse(tow, run, {"wave": place}, period=period), tow, period)
+
+
+def test_a_wait_before_an_encounter_too_slow_to_show_is_not_taken_for_the_tow():
+    tow = Tow(1.5, FOLLOWING, duration=89, wait=40, waves_from=2)
+    with pytest.raises(NoResultError):
+        analyse(tow, tow.regular(1.01, 0.02, fixed={"wave": 0}), {"wave": 0})
