@@ -24,6 +24,11 @@ def matches(wanted: str, names: Iterable[str]) -> list[str]:
     return [wanted] if wanted in names else [name for name in names if fold(name) == fold(wanted)]
 
 
+def as_names(given: str | Iterable[str] | None) -> list[str]:
+    """One name, several or none, as a list."""
+    return [given] if isinstance(given, str) else [] if given is None else list(given)
+
+
 def suggestion(wanted: str, names: Iterable[str]) -> str:
     """A sentence with the nearest name, if one is near, and the choices."""
     by_folded = {fold(name): name for name in names}

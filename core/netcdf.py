@@ -13,6 +13,7 @@ import xarray as xr
 from .conventions import Attr
 from .errors import InputError
 from .files import PathLike, ascii_alias, existing_file, writing
+from .names import suggestion
 from .provenance import with_history
 
 FORMAT = 1
@@ -177,11 +178,13 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
             )
     except (OSError, RuntimeError) as error:
         if group and "group not found" in str(error):
-            raise InputError(f"{path}: has no group '{group}'. `xarray.open_groups` lists them.") from None
+            raise _no_such_group(path, group) from None
         raise InputError(
             f"{path}: cannot be read as netCDF ({error}). It may be cut off or damaged: copy it again."
         ) from None
     found = stored.attrs.get(Attr.TANKTEST_FORMAT)
+    if found is None and not stored.variables and _groups_in(path):
+        raise _no_such_group(path, group or "/")
     if found is None:
         raise InputError(f"{path}: was not written by tanktest. Open it with tanktest.acquisition.read_run.")
     if found not in range(1, FORMAT + 1):
@@ -189,3 +192,21 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
             f"{path}: has format {found}, but this release reads up to {FORMAT}. Upgrade tanktest."
         )
     return from_stored(stored).assign_attrs({Attr.SOURCE_FILE: str(path)})
+
+
+def _groups_in(path: Path) -> list[str]:
+    """Those that hold data."""
+
+    def within(group: Any) -> Iterator[str]:
+        for inner in group.groups.values():
+            yield from [inner.path.lstrip("/")] if Attr.TANKTEST_FORMAT in inner.ncattrs() else []
+            yield from within(inner)
+
+    with open_netcdf(path) as file:
+        return list(within(file))
+
+
+def _no_such_group(path: Path, group: str) -> InputError:
+    groups = _groups_in(path)
+    below = [name for name in groups if name.startswith(f"{group.strip('/')}/")]
+    return InputError(f"{path}: has no group '{group}' with data. {suggestion(group, below or groups)}")

@@ -5,6 +5,8 @@ unit follows the channel's has the attribute `channel_units`, a pattern such as 
 variable has `units`. Froude scaling works from these alone.
 """
 
+import dataclasses
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,7 +17,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .conventions import Attr
 from .errors import InputError
-from .names import find_name
+from .names import find_name, suggestion
 from .provenance import source_of
 
 PHASE_CONVENTION = "x(t) = Re(X exp(+i w t)); positive phase leads the incident elevation at the origin"
@@ -102,6 +104,8 @@ def make_rao(
     hertz = coordinates["frequency"][1]
     if not np.all(np.isfinite(hertz) & (hertz > 0)):
         raise InputError("an RAO's frequencies must be finite and above zero.")
+    if unknown := extras.keys() - _RAO_VARIABLES.keys():
+        raise InputError(f"an RAO has no '{min(unknown)}'. {suggestion(min(unknown), _RAO_VARIABLES)}")
     channels = list(responses)
     variables = {}
     for name, by_channel in {"response": responses, **extras}.items():
@@ -150,3 +154,13 @@ def variable_unit(variable: xr.DataArray | xr.Variable, channel_unit: str | None
     if pattern is None:
         return str(variable.attrs[Attr.UNITS]) if Attr.UNITS in variable.attrs else None
     return str(pattern).replace("{unit}", channel_unit) if channel_unit else None
+
+
+def field_units(result: Any) -> dict[str, str | None]:
+    """The unit of each field of a result that has one. Its metadata may name others, as in "1/({unit})"."""
+    units: dict[str, str | None] = {}
+    for field in dataclasses.fields(result):
+        if pattern := field.metadata.get(Attr.UNITS):
+            named = {name: getattr(result, name) for name in re.findall(r"\{(\w+)\}", pattern)}
+            units[field.name] = None if None in named.values() else pattern.format(**named)
+    return units

@@ -61,7 +61,7 @@ def make_run(
     rate : float, optional
         The sample rate in Hz. Give either this or `time`.
     time : array_like, optional
-        The time of each sample in s.
+        The time of each sample in s. Numpy's or pandas' dates are counted from the first.
     units : dict, optional
         The unit that each channel's samples are in, such as "mm" or "deg". They are converted to SI and
         radians. A channel that is not named keeps its numbers, and its unit is unknown.
@@ -74,10 +74,11 @@ def make_run(
         One variable for each channel, with its SI `units`, on `time` (s). The attribute `rate` is in Hz.
     """
     typed = {name: (units or {}).get(name) for name in channels}
-    variables = {n: make_channel(channels[n], unit, like=unit_by_name(n, unit)) for n, unit in typed.items()}
+    samples = {name: _own_samples(name, channels[name]) for name in channels}
+    variables = {n: make_channel(samples[n], unit, like=unit_by_name(n, unit)) for n, unit in typed.items()}
     lengths = {variable.size for variable in variables.values()}
     if time is not None and rate is None:
-        seconds = np.asarray(time, dtype=np.float64)
+        seconds = _in_seconds(time)
     elif time is None and rate is not None and 0 < rate < np.inf:
         seconds = np.arange(max(lengths, default=0)) / rate
     else:
@@ -90,6 +91,21 @@ def make_run(
     if rate is not None or seconds.size > 1:
         attributes[Attr.RATE] = rate or typical_rate(seconds)
     return xr.Dataset(variables, {"time": ("time", seconds, dict(TIME_ATTRIBUTES))}, attributes)
+
+
+def _own_samples(name: str, values: ArrayLike) -> ArrayLike:
+    if np.ndim(values) != 1:
+        raise InputError(f"the channel {name} has the shape {np.shape(values)}. Give it one row of samples.")
+    return np.where(values.mask, np.nan, values.data) if isinstance(values, np.ma.MaskedArray) else values
+
+
+def _in_seconds(time: ArrayLike) -> Floats:
+    """Numpy would turn dates and time spans into counts of their own tick, such as nanoseconds."""
+    is_zoned = getattr(getattr(time, "dtype", None), "tz", None) is not None
+    stamps = np.asarray(time, "M8[ns]" if is_zoned else None)
+    if stamps.dtype.kind == "M":
+        stamps = stamps - stamps[:1]
+    return np.asarray(stamps / np.timedelta64(1, "s") if stamps.dtype.kind == "m" else stamps, np.float64)
 
 
 def typical_rate(seconds: Floats) -> float:

@@ -57,3 +57,11 @@ def test_a_run_is_cf_and_its_seconds_come_back_unchanged(tmp_path, attrs):
         str(path), ["cf:1.11"], 0, "strict", output_filename=report
     )
     assert passed and not errors, (tmp_path / "report.txt").read_text()
+
+
+@pytest.mark.parametrize("group", [None, "measured", "measured/rao"])
+def test_a_group_with_no_data_lists_those_that_have_some(group, tmp_path):
+    path = tmp_path / "results.nc"
+    xr.Dataset({"a": 1}, attrs={"tanktest_format": 1}).to_netcdf(path, group="measured/all/rao")
+    with pytest.raises(InputError, match="Choose from: measured/all/rao"):
+        load(path, group=group)
