@@ -6,7 +6,7 @@ May import `core`.
 
 from typing import TYPE_CHECKING
 
-from ..core.lazy import lazy_attributes
+from ..core.public.lazy import public_names
 
 __all__ = [
     "Block",
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from .recording.recorder import record
     from .sources.base import Block, RawChannel, Source, SourceError, Stream
 else:
-    __getattr__ = lazy_attributes(
+    __getattr__, __dir__ = public_names(
         __name__,
         {
             "Block": "sources.base",

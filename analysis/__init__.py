@@ -6,7 +6,7 @@ May import `core`.
 
 from typing import TYPE_CHECKING
 
-from ..core.lazy import lazy_attributes
+from ..core.public.lazy import public_names
 
 __all__ = [
     "Decay",
@@ -58,7 +58,7 @@ if TYPE_CHECKING:
     from .waves.spectra import spectrum
     from .waves.zero_crossing import crossing_statistics
 else:
-    __getattr__ = lazy_attributes(
+    __getattr__, __dir__ = public_names(
         __name__,
         {
             "Decay": "free_decay.estimate",

@@ -6,7 +6,7 @@ May import `acquisition`, `analysis`, `theory` and `core`.
 
 from typing import TYPE_CHECKING
 
-from ..core.lazy import lazy_attributes
+from ..core.public.lazy import public_names
 
 __all__ = ["analyse_sea_trial", "load_campaign", "new_campaign", "rehearse", "write_report"]
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .starter import new_campaign
     from .tank.rehearsal import rehearse
 else:
-    __getattr__ = lazy_attributes(
+    __getattr__, __dir__ = public_names(
         __name__,
         {
             "analyse_sea_trial": "sea_trial.analyse",

@@ -1,7 +1,7 @@
 """Warnings that travel with a result."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from enum import StrEnum, auto
 from typing import SupportsInt, TypeVar
@@ -344,7 +344,7 @@ def warnings_of(result: object) -> tuple[Notice, ...]:
     Parameters
     ----------
     result : object
-        A run, a dataset of results, or any other object that a public function returns.
+        A run, a dataset of results, or a result such as a `Decay` or a `Report`.
 
     Returns
     -------
@@ -353,7 +353,10 @@ def warnings_of(result: object) -> tuple[Notice, ...]:
     """
     if isinstance(result, xr.Dataset | xr.DataArray):
         return tuple(Notice(**fields) for fields in json.loads(result.attrs.get(Attr.WARNINGS, "[]")))
-    return tuple(getattr(result, "warnings", ()))
+    carried = getattr(result, "warnings", None) or getattr(result, "file_warnings", ())
+    if isinstance(carried, Mapping):  # by run
+        return tuple(dict.fromkeys(notice for notices in carried.values() for notice in notices))
+    return tuple(carried)
 
 
 def with_warnings(data: Data, notices: Iterable[Notice]) -> Data:

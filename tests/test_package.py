@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {"core": 0, "acquisition": 1, "analysis": 1, "theory": 1, "campaigns": 2, "cli": 3}
 # Within a package, a row imports only from the rows before it. "." is the package's own modules.
 ROWS = {
-    "core": ". tables",
+    "core": ". tables public",
     "acquisition": "calibration journal readers config sources recording",
     "analysis": "numerics quality timeseries scaling waves free_decay "
     "response/common response/regular response/irregular response/underway response "

@@ -6,7 +6,7 @@ May import `core`.
 
 from typing import TYPE_CHECKING
 
-from ..core.lazy import lazy_attributes
+from ..core.public.lazy import public_names
 
 __all__ = [
     "MeasuredDecay",
@@ -62,7 +62,7 @@ if TYPE_CHECKING:
     from .updating.fit import fit_parameters
     from .updating.from_decays import MeasuredDecay, update_from_decays
 else:
-    __getattr__ = lazy_attributes(
+    __getattr__, __dir__ = public_names(
         __name__,
         {
             "MeasuredDecay": "updating.from_decays",

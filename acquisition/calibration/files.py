@@ -16,6 +16,7 @@ from ...core.files import PathLike, writing
 from ...core.names import fold
 from ...core.notices import Notice, counted
 from ...core.provenance import is_simulated
+from ...core.public.notebook import ShownInNotebooks
 from ...core.toml_files import Table, VersionedFile, check_tables, read_toml
 
 Size = Annotated[float, NotNegative]
@@ -33,7 +34,7 @@ class Step(Table):
     fitted: bool = True
 
 
-class _Dated(VersionedFile):
+class _Dated(VersionedFile, ShownInNotebooks):
     date: dt.datetime | dt.date | None = None
     source_file: str | None = None
     notes: str | None = None

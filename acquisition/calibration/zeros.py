@@ -9,7 +9,7 @@ import xarray as xr
 from ...core.arrays import Floats
 from ...core.conventions import COUNTED_INPUTS, Attr
 from ...core.errors import InputError, NoResultError
-from ...core.names import fold, matches
+from ...core.names import as_names, fold, matches
 from ...core.notices import Notice, WarningCode, with_warnings
 from ...core.provenance import inherited, source_of, with_history
 from ...core.results import channel_coordinates
@@ -150,7 +150,7 @@ def apply_zero(
     before: xr.Dataset,
     after: xr.Dataset | None = None,
     *,
-    channels: Iterable[str] | None = None,
+    channels: str | Iterable[str] | None = None,
 ) -> xr.Dataset:
     """Subtract each channel's reading in still water, in place of any earlier zero.
 
@@ -163,7 +163,7 @@ def apply_zero(
     after : xarray.Dataset, optional
         A zero run taken after it. The zero then moves linearly between the two. If start times are missing,
         it is their mean.
-    channels : list of str, optional
+    channels : str or list of str, optional
         The channels to zero. By default, all that the zero runs have, except those whose reading at rest is a
         measurement: tensions, headings, speeds, positions on Earth, temperatures and counters.
 
@@ -174,7 +174,7 @@ def apply_zero(
         in that unit per second if the zero moves.
     """
     refuse_scaled(run)
-    levels = zero_levels(run, before, after, channels=channels)
+    levels = zero_levels(run, before, after, channels=as_names(channels))
     first, last = (None, None) if after is None else (_middle(before, run), _middle(after, run))
     result = run.assign_attrs({Attr.WARNINGS: levels.attrs[Attr.WARNINGS]})
     for index, name in enumerate(levels["channel"].values):

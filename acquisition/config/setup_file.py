@@ -20,6 +20,7 @@ from ...core.fields import (
 from ...core.files import PathLike
 from ...core.names import fold, matches, suggestion
 from ...core.notices import Notice
+from ...core.public.notebook import ShownInNotebooks
 from ...core.sensors import ROLE_UNITS, Sensor
 from ...core.text import read_text
 from ...core.toml_files import VersionedFile, encoding_warnings, line_of, load_toml
@@ -125,7 +126,7 @@ class ChannelSetup(Sensor):
         return ROLE_UNITS.get(self.role or "")
 
 
-class Setup(VersionedFile):
+class Setup(VersionedFile, ShownInNotebooks):
     """`source` keeps the run's main clock. Each of `streams` has a clock of its own.
 
     `zero` is a run in still water, and `balances` are the calibration files of force balances.

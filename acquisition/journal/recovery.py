@@ -9,6 +9,7 @@ from ...core.errors import InputError, NoResultError
 from ...core.files import PathLike, patiently, sync_file
 from ...core.netcdf import open_netcdf
 from ...core.notices import Notice
+from ...core.public.warning import warn_caller_of
 from .export import read_checksums, write_run
 from .files import lack_of_room, lock_run, part_path, run_of, unfinished_parts, unlock_run
 from .frames import SUFFIX, journal_of, sync_folder
@@ -46,7 +47,10 @@ def recover(path: PathLike, *, output: PathLike | None = None) -> Path:
     Path
         The run's file.
     """
-    written = [finished.path for finished in recover_parts(path, output)]
+    parts = recover_parts(path, output)
+    for part in parts:
+        warn_caller_of(recover, part.warnings, part.path)
+    written = [part.path for part in parts]
     return Path(output) if output is not None and Path(output) in written else run_of(Path(path))
 
 

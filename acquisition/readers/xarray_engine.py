@@ -29,12 +29,13 @@ class TanktestEngine(BackendEntrypoint):
         self, filename_or_obj: Any, *, drop_variables: str | Iterable[str] | None = None, **options: Any
     ) -> xr.Dataset:
         from ...core.errors import InputError
+        from ...core.public.warning import warning_its_caller
         from .reading import read_run
 
         if not isinstance(filename_or_obj, str | os.PathLike):
             raise InputError("the tanktest engine opens files by name. Give it a path.")
         options = {key: value for key, value in options.items() if key not in (*_DECODING, "decode_cf")}
-        run = read_run(Path(filename_or_obj).expanduser(), **options)
+        run = warning_its_caller(read_run)(Path(filename_or_obj).expanduser(), **options)
         return run.drop_vars(drop_variables or [], errors="ignore")
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...core.errors import InputError, NoResultError, TanktestError
 from ...core.files import PathLike
+from ...core.public.warning import warn_caller_of
 from ..config.setup_file import MAIN_STREAM, Setup, load_setup
 from ..journal.files import lack_of_room, later_parts
 from ..journal.frames import SUFFIX
@@ -98,6 +99,8 @@ def record(
         raise SourceError(
             f"{last.path}: is saved up to {last.seconds:g} s, but is incomplete: {last.reason}."
         )
+    for file in outcome.files:
+        warn_caller_of(record, file.warnings, file.path)
     return outcome.files[0].path
 
 

@@ -119,7 +119,19 @@ class Block:
 
 
 class Source(Protocol):
-    """The recorder calls `open` once, `read` until the run is over, and then `close`."""
+    """Your own hardware, for `record`: any object with these three methods.
+
+    The recorder calls `open` once, `read` until the run is over, and then `close`.
+
+    Methods
+    -------
+    open()
+        Starts the samples, and gives the `Stream` that describes them.
+    read()
+        Gives the next `Block` within about 0.2 s, or None at the end. It raises `SourceError` on a failure.
+    close()
+        Lets go of the device, also after a failure.
+    """
 
     def open(self) -> Stream:
         """Start delivering. A fault of the set-up is an InputError."""

@@ -10,6 +10,7 @@ import xarray as xr
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode
+from ...core.public.notebook import ShownInNotebooks
 from ...core.units import conversion, dimensions_of, split_quantity, to_si
 from ..numerics.fit_errors import Interval
 
@@ -19,7 +20,7 @@ def _measured_in(unit: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Decay:
+class Decay(ShownInNotebooks):
     """The periods and the damping of a free decay, in SI. A value that the test cannot give is None.
 
     The equation of motion is `x'' + 2 zeta_linear w x' + quadratic x'|x'| + w^2 x = 0`.
@@ -90,9 +91,9 @@ class Decay:
     damping: float | None = _measured_in("{inertia_unit}/s")
     linear_damping: float | None = _measured_in("{inertia_unit}/s")
     quadratic_damping: float | None = _measured_in("{quadratic_damping_unit}")
-    release: float | None = None
-    start: float | None = None
-    end: float | None = None
+    release: float | None = field(default=None, metadata={Attr.ON_RECORD_CLOCK: True})
+    start: float | None = field(default=None, metadata={Attr.ON_RECORD_CLOCK: True})
+    end: float | None = field(default=None, metadata={Attr.ON_RECORD_CLOCK: True})
     friction: float | None = _measured_in("{unit}")
     explained: float | None = None
     intervals: Mapping[str, Interval] = field(default_factory=dict)

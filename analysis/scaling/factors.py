@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode
+from ...core.public.notebook import ShownInNotebooks
 from ...core.units import conversion, dimensions_of, split_quantity
 
 _WATER_DENSITIES = (500.0, 2000.0)  # kg/m^3; anything outside is a mistake of units
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Quantity(ShownInNotebooks):
     """A single value after Froude scaling.
 
     Attributes

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Mapping
 from typing import Any, TypeVar, overload
 
@@ -13,7 +12,7 @@ from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode, with_warnings
 from ...core.provenance import source_of, with_history
-from ...core.results import variable_unit
+from ...core.results import field_units, variable_unit
 from ...core.run import channel_names
 from .factors import FroudeScaling, Quantity, can_scale, froude_factor, scale_quantity
 
@@ -252,16 +251,6 @@ def _dataset_attributes(attributes: Mapping[str, Any], scaling: FroudeScaling) -
             {"unscaled_water_density": before} if after else {}
         )
     return scaled
-
-
-def field_units(result: Any) -> dict[str, str | None]:
-    """The unit of each field of a result that has one. Its metadata may name others, as in "1/({unit})"."""
-    units: dict[str, str | None] = {}
-    for field in dataclasses.fields(result):
-        if pattern := field.metadata.get(Attr.UNITS):
-            named = {name: getattr(result, name) for name in re.findall(r"\{(\w+)\}", pattern)}
-            units[field.name] = None if None in named.values() else pattern.format(**named)
-    return units
 
 
 def _scale_fields(result: Any, scaling: FroudeScaling) -> Any:

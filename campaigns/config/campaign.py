@@ -12,6 +12,7 @@ from ...core.errors import InputError
 from ...core.files import PathLike, sha256_of
 from ...core.names import find_name
 from ...core.notices import Notice
+from ...core.public.notebook import ShownInNotebooks
 from ...core.sensors import Sensor
 from ...core.text import read_text
 from ...core.toml_files import encoding_warnings, line_of, load_toml
@@ -30,7 +31,7 @@ class Derivation:
 
 
 @dataclass(frozen=True)
-class Campaign:
+class Campaign(ShownInNotebooks):
     """`tables` is the file as written; `channels` adds the sensors of its set-up file.
 
     `warnings` are those from reading the file and its logs, by a run's id or the file's own name.

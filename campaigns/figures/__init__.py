@@ -6,7 +6,7 @@ May import `sea_trial`, `predictor`, `engine` and `config`.
 
 from typing import TYPE_CHECKING
 
-from ...core.lazy import lazy_attributes
+from ...core.public.lazy import public_names
 
 __all__ = [
     "plot_calibration",
@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from .trace import plot_traces
     from .trial import plot_trial
 else:
-    __getattr__ = lazy_attributes(
+    __getattr__, __dir__ = public_names(
         __name__,
         {
             "plot_calibration": "calibration",

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...core.arrays import Floats
 from ...core.display_units import plain_text, shown_unit
-from .style import PAGE_WIDTH, literal
+from .style import PAGE_WIDTH, NotebookFigure, literal
 
 _MOST_ROWS = 7  # that fit on a page, with the caption
 _ROW, _PANEL = 1.12, 0.74  # inches of height: of a row, and of its panels
@@ -32,7 +32,7 @@ def in_parts(names: Sequence[str]) -> list[list[str]]:
 def panel_rows(rows: int, widths: Sequence[float], labels: Sequence[str]) -> tuple[Figure, list[list[Axes]]]:
     """A figure and its axes, row by row. `widths` are relative, and `labels` go under the last row."""
     height = _HEAD + _FOOT + _PANEL + _ROW * (rows - 1)
-    figure = Figure(figsize=(PAGE_WIDTH, height))
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, height))
     inches = np.multiply(widths, (PAGE_WIDTH - 0.12 - _GAP * len(widths)) / sum(widths))
     lefts = np.cumsum(inches + _GAP) - inches
     grid = []

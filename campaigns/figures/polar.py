@@ -12,9 +12,10 @@ from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.display_units import display_unit
 from ...core.errors import InputError
+from ...core.names import as_names
 from ...core.provenance import is_simulated
 from ...core.results import result_channel, result_channels
-from .style import PAGE_WIDTH, axis_label, mark_simulated
+from .style import PAGE_WIDTH, NotebookFigure, axis_label, mark_simulated
 
 _STILL = 1e-9  # SI units; less is rounding noise
 _WIDEST_SECTOR = math.radians(45)  # rad; one heading says nothing of those further off
@@ -22,14 +23,14 @@ _ARC_STEPS = 6  # in which a sector's edge is drawn
 _COLUMNS = 3
 
 
-def plot_polar(polar: xr.Dataset, channels: Sequence[str] | None = None) -> Figure:
+def plot_polar(polar: xr.Dataset, channels: str | Sequence[str] | None = None) -> Figure:
     """Draw a ship's significant double amplitudes, with speed outwards and head seas at the top.
 
     Parameters
     ----------
     polar : xarray.Dataset
         From `speed_polar`.
-    channels : list of str, optional
+    channels : str or list of str, optional
         The channels to draw. By default, all that move.
 
     Returns
@@ -40,7 +41,7 @@ def plot_polar(polar: xr.Dataset, channels: Sequence[str] | None = None) -> Figu
     polar = polar.assign_coords(heading=np.mod(polar["heading"].values, math.tau).round(9))
     polar = polar.drop_duplicates(["speed", "heading"]).sortby(["speed", "heading"])
     panels = []
-    for name in channels or result_channels(polar)[1:]:
+    for name in as_names(channels) or result_channels(polar)[1:]:
         one = result_channel(polar, name)
         unit, factor = display_unit(one["unit"].item())
         if channels or one["significant"].max() > _STILL:
@@ -56,7 +57,7 @@ def plot_polar(polar: xr.Dataset, channels: Sequence[str] | None = None) -> Figu
     rings, angles = _ring_edges(speeds), _sector_edges(headings)
     columns = min(len(panels), _COLUMNS) if len(panels) != 4 else 2
     rows = -(-len(panels) // columns)
-    figure = Figure(figsize=(PAGE_WIDTH, 0.7 + rows * min(8.4 / columns, 4)), layout="constrained")
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, 0.7 + rows * min(8.4 / columns, 4)), layout="constrained")
     marked = np.nonzero(polar["unreliable"].values)
     for index, (label, values) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, index, projection="polar", theta_offset=-math.pi / 2)

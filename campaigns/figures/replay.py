@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from ...core.arrays import Floats
 from ...core.display_units import display_unit
 from ...core.errors import InputError
+from ...core.names import as_names
 from ...core.provenance import is_simulated
 from ...core.results import result_channel, result_channels
 from .style import (
@@ -28,7 +29,7 @@ _WAVES_SHOWN = 25
 
 def plot_replay(
     replays: xr.Dataset | Mapping[str, xr.Dataset],
-    channels: Sequence[str] | None = None,
+    channels: str | Sequence[str] | None = None,
     *,
     span: tuple[float, float] | None = None,
     units: str = "si",
@@ -40,7 +41,7 @@ def plot_replay(
     ----------
     replays : xarray.Dataset or dict
         From `replay`; or several replays of one record, by their labels.
-    channels : list of str, optional
+    channels : str or list of str, optional
         The channels to draw. By default, all.
     span : tuple, optional
         The first and the last time to show, in s. By default, about 25 waves around the highest.
@@ -56,7 +57,7 @@ def plot_replay(
     """
     labelled = {"predicted": replays} if isinstance(replays, xr.Dataset) else dict(replays)
     first = next(iter(labelled.values()))
-    names = list(channels or result_channels(first))
+    names = as_names(channels) or result_channels(first)
     rows = (
         list(axes)
         if axes is not None

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
+from ...core.names import as_names
 from ...core.provenance import is_simulated
 from ...core.results import result_channel, result_channels
 from ...core.run import channel_names, select_channels, unit_of
@@ -57,7 +58,7 @@ def _say_if_cut(figure: Figure, shown: int, total: int) -> None:
 
 
 def plot_rao(
-    rao: xr.Dataset, channels: Sequence[str] | None = None, axes: Sequence[Axes] | None = None
+    rao: xr.Dataset, channels: str | Sequence[str] | None = None, axes: Sequence[Axes] | None = None
 ) -> Figure:
     """Draw an RAO's amplitude, phase and coherence against period, with the 95 % intervals.
 
@@ -65,7 +66,7 @@ def plot_rao(
     ----------
     rao : xarray.Dataset
         A measured or a predicted RAO.
-    channels : list of str, optional
+    channels : str or list of str, optional
         The channels to draw. By default, the first eight.
     axes : list of Axes, optional
         Three for each channel, in one flat list. By default, a new figure.
@@ -75,7 +76,7 @@ def plot_rao(
     matplotlib.figure.Figure
         The figure that was drawn on.
     """
-    names = list(channels or result_channels(rao)[:_MOST_CHANNELS])
+    names = as_names(channels) or result_channels(rao)[:_MOST_CHANNELS]
     figure, grid = _canvas(axes, len(names), 3, 0.6 + 1.7 * len(names))
     for row, name in enumerate(names):
         _draw_rao(result_channel(rao, name), *grid[3 * row : 3 * row + 3])

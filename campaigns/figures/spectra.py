@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...core.display_units import display_unit
+from ...core.names import as_names
 from ...core.provenance import is_simulated
 from ...core.results import result_channel, result_channels
 from .style import (
@@ -26,7 +27,9 @@ _SHOWN_FRACTION = 0.99  # of the variance in the band
 
 
 def plot_spectrum(
-    spectrum: xr.Dataset, channels: Sequence[str] | None = None, axes: Axes | Sequence[Axes] | None = None
+    spectrum: xr.Dataset,
+    channels: str | Sequence[str] | None = None,
+    axes: Axes | Sequence[Axes] | None = None,
 ) -> Figure:
     """Draw spectral densities with their 95 % intervals.
 
@@ -34,7 +37,7 @@ def plot_spectrum(
     ----------
     spectrum : xarray.Dataset
         From `spectrum`.
-    channels : list of str, optional
+    channels : str or list of str, optional
         The channels to draw. By default, all.
     axes : Axes or list of Axes, optional
         One for all channels, or one for each of their units. By default, a new figure with a panel for each
@@ -45,7 +48,7 @@ def plot_spectrum(
     matplotlib.figure.Figure
         The figure that was drawn on.
     """
-    chosen = [result_channel(spectrum, name) for name in channels or result_channels(spectrum)]
+    chosen = [result_channel(spectrum, name) for name in as_names(channels) or result_channels(spectrum)]
     units = list(dict.fromkeys(str(one["unit"].item()) for one in chosen))
     if axes is None:
         panels = new_figure(len(units), height=0.8 + 2.3 * len(units))[1]

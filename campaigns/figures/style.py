@@ -1,5 +1,6 @@
 """What every figure shares. Figures are made without pyplot, so no window or global state is involved."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -31,11 +32,21 @@ _LEGEND_SIZE = 7  # points
 _LETTER_WIDTH = 0.56  # of the font's size, on average
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook shows by itself, although pyplot never sees it."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        with lettered(self):
+            self.savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, *, height: float = 3.2, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     """A page-wide figure and its axes, row by row. `shared` goes to `Figure.subplots`."""
-    figure = Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, height), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for one in axes:
         one.set_prop_cycle(color=list(COLOURS))

@@ -18,11 +18,12 @@ from matplotlib.transforms import Bbox, BboxTransform, Transform
 
 from ...core.arrays import Floats
 from ...core.display_units import display_unit, pretty_unit
+from ...core.names import as_names
 from ...core.notices import Notice
 from ...core.provenance import is_simulated
-from ...core.run import unit_of
+from ...core.run import channel_names, find_channel, unit_of
 from ..engine.lettering import USUAL_FONT
-from .style import COLOURS, PAGE_WIDTH, SIMULATED_COLOUR, figure_of, literal, mark_simulated
+from .style import COLOURS, PAGE_WIDTH, SIMULATED_COLOUR, NotebookFigure, figure_of, literal, mark_simulated
 
 _COLUMNS = 700  # about one a pixel
 _MOST_SWINGS = 260
@@ -98,7 +99,7 @@ def _bracket(start: float, end: float, y: float) -> Floats:
 
 def plot_traces(
     run: xr.Dataset,
-    channels: Sequence[str],
+    channels: str | Sequence[str] | None = None,
     window: tuple[float, float] | None = None,
     faults: Sequence[Notice] = (),
     axes: Axes | None = None,
@@ -109,8 +110,8 @@ def plot_traces(
     ----------
     run : xarray.Dataset
         The record, as `read_run` or `make_run` gives it.
-    channels : list of str
-        The channels to draw, from the top down.
+    channels : str or list of str, optional
+        The channels to draw, from the top down. By default, all.
     window : tuple, optional
         The start and the end of a span to shade, in s.
     faults : list of Notice, optional
@@ -123,10 +124,11 @@ def plot_traces(
     matplotlib.figure.Figure
         The figure that was drawn on.
     """
+    names = [find_channel(run, name) for name in as_names(channels)] or channel_names(run)
     if axes is None:
-        figure, place = _blank_sheet(len(channels))
+        figure, place = _blank_sheet(len(names))
         axes = figure.add_axes(place.bounds)
-    strips = _Strips(run, list(channels), faults)
+    strips = _Strips(run, names, faults)
     for artist in strips.artists(window, axes.transData):
         axes.add_artist(artist)
     beside = axes.get_yaxis_transform()
@@ -144,7 +146,9 @@ def plot_traces(
 
 def _blank_sheet(rows: int) -> tuple[Figure, Bbox]:
     height = 0.6 + 0.215 * rows
-    return Figure(figsize=(PAGE_WIDTH, height)), Bbox.from_bounds(0.15, 0.42 / height, 0.7, 1 - 0.6 / height)
+    return NotebookFigure(figsize=(PAGE_WIDTH, height)), Bbox.from_bounds(
+        0.15, 0.42 / height, 0.7, 1 - 0.6 / height
+    )
 
 
 @lru_cache(maxsize=2048)

@@ -5,11 +5,12 @@ import math
 import xarray as xr
 
 from ...analysis.free_decay.estimate import Decay, decay, decay_from_peaks
-from ...analysis.scaling.froude import field_units, to_full_size
+from ...analysis.scaling.froude import to_full_size
 from ...core.conventions import DOFS, Attr
 from ...core.errors import InputError
 from ...core.names import fold
 from ...core.provenance import inherited
+from ...core.results import field_units
 from ..engine.outcome import Facts, Outcome, picture
 from ..figures.decay import plot_decay
 from .context import RunContext

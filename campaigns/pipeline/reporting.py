@@ -7,6 +7,7 @@ from pathlib import Path
 from ...core.errors import NoResultError
 from ...core.files import PathLike, writing
 from ...core.notices import Notice, warnings_of
+from ...core.public.notebook import ShownInNotebooks
 from ..config.campaign import Campaign, load_campaign
 from ..engine.cache import Cache
 from ..engine.jobs import JobRunner, Progress
@@ -31,7 +32,7 @@ OF_THE_FILES = "the report's files"  # the source of warnings that belong to no 
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(ShownInNotebooks):
     """What `write_report` wrote, and what it found.
 
     Attributes

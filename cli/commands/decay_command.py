@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from ...analysis.free_decay.estimate import Decay, decay, decay_from_peaks
-from ...analysis.scaling.froude import field_units
 from ...core.conventions import Attr
 from ...core.errors import InputError
+from ...core.results import field_units
 from ...core.run import channel_names
 from ..output import (
     json_option,

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...core.errors import InputError, TanktestError
 from ...core.provenance import source_of
+from ...core.public.notebook import ShownInNotebooks
 from ..correlation.at_speed import speed_mismatch, speed_of
 from ..correlation.pairing import check_comparable, motion_of
 from ..correlation.tolerances import Tolerances
@@ -23,7 +24,7 @@ Repredict = Callable[[float, Mapping[str, float]], xr.Dataset]
 
 
 @dataclass(frozen=True)
-class Slip:
+class Slip(ShownInNotebooks):
     """A likely cause of a disagreement between test and theory.
 
     Attributes

@@ -8,6 +8,7 @@ import xarray as xr
 from ...core.arrays import Floats
 from ...core.conventions import DOF_UNITS, Attr
 from ...core.notices import with_warnings
+from ...core.public.warning import warn_caller_of
 from ...core.results import channel_coordinates
 from ..model.model_file import Model
 from .eigenmodes import Mode
@@ -39,7 +40,9 @@ def natural_periods(model: Model) -> dict[str, float]:
     -----
     The modes are coupled, and each has the added mass of its own frequency.
     """
-    return periods_of(build_system(model))
+    system = build_system(model)
+    warn_caller_of(natural_periods, system.warnings, model.source)
+    return periods_of(system)
 
 
 def _wave_damping(system: System, mode: Mode) -> Floats:

@@ -15,6 +15,7 @@ from ...core.fields import Positive
 from ...core.files import PathLike
 from ...core.names import suggestion
 from ...core.notices import Notice
+from ...core.public.notebook import ShownInNotebooks
 from ...core.toml_files import VersionedFile, describe_problem, encoding_warnings, load_toml
 from ...core.water import SEA_SALINITY, Water
 from ..moorings.lines import HangingLine
@@ -36,7 +37,7 @@ def dip_of(line: LineTable) -> float:
     return math.asin((line.fairlead[2] - line.anchor[2]) / line.chord)
 
 
-class Model(VersionedFile):
+class Model(VersionedFile, ShownInNotebooks):
     """A checked model file, in SI. `scale` is stated only if the file is at model scale."""
 
     name: str | None = None

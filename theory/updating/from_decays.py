@@ -12,6 +12,7 @@ from ...core.conventions import DOFS
 from ...core.errors import InputError, NoResultError
 from ...core.names import find_name
 from ...core.notices import Notice, WarningCode
+from ...core.public.notebook import ShownInNotebooks
 from ..dynamics.modes import damping_ratio
 from ..dynamics.system import System, build_system
 from ..model.model_file import Model, with_parameters
@@ -75,7 +76,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Update:
+class Update(ShownInNotebooks):
     """A model that was changed to meet a test.
 
     Attributes

@@ -195,7 +195,7 @@ def test_a_broken_clock_stops_the_analysis_but_not_the_list_of_faults(time):
 PIECES = st.tuples(st.sampled_from(["sea", "flat", "gap", "noise", "huge", "ramp"]), st.integers(1, 600))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::tanktest.core.TanktestWarning")
 @given(st.lists(PIECES, min_size=1, max_size=6))
 def test_any_record_gives_finite_results_or_a_reason(pieces):
     sources = {

@@ -1,0 +1,29 @@
+"""Public names that load their module on first use, so that a command pays only for what it runs."""
+
+import importlib
+import sys
+from collections.abc import Callable, Mapping
+from types import FunctionType
+from typing import Any
+
+
+def public_names(
+    package: str, module_of: Mapping[str, str]
+) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`, from the module that defines each of its public names."""
+    loaded = vars(sys.modules[package])
+
+    def attribute(name: str) -> Any:
+        if name not in module_of:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        from .notebook import show_in_notebooks
+        from .warning import warning_its_caller
+
+        found = getattr(importlib.import_module(f".{module_of[name]}", package), name)
+        if isinstance(found, FunctionType):
+            found = warning_its_caller(found)
+            found.__module__ = package  # where a worker process looks for it by name
+        show_in_notebooks()
+        return loaded.setdefault(name, found)
+
+    return attribute, lambda: [*module_of, *(name for name in loaded if name.startswith("__"))]
