@@ -104,4 +104,4 @@ def test_the_readme_leads_to_every_page():
 def test_every_command_and_public_name_is_in_the_manual():
     assert set(main.list_commands(click.Context(main))) <= anchors_of(PAGES["commands.md"])
     public = {name for package in PACKAGES for name in importlib.import_module(f"tanktest.{package}").__all__}
-    assert public - set(re.findall(r"\w+", text_of("python.md"))) == set()
+    assert public - set(re.findall(r"\w+", text_of("reference.md"))) == set()
