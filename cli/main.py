@@ -73,10 +73,10 @@ class _LazyGroup(click.Group):
 
 
 class _Progress(logging.Handler):
-    """Shows the steps of slow work on standard error. In a terminal, each takes the place of the last."""
+    """Shows the steps of slow work on standard error. In a terminal, a step takes the place of the last."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and record.levelno < logging.WARNING:
             click.echo(f"{record.getMessage():60}\r", err=True, nl=False)
         elif record.getMessage():
             click.echo(record.getMessage(), err=True)

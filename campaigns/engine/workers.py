@@ -8,10 +8,10 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
-from ...core.errors import InputError, NoResultError
-from .cache import code_fingerprint
+from ...core.errors import NoResultError
+from .cluster import Cluster
 
 Result = TypeVar("Result")
 Task = Callable[[], Result]
@@ -19,13 +19,10 @@ Task = Callable[[], Result]
 # Starting a process and importing the libraries costs about as much as this many tasks.
 _FEWEST_TASKS_FOR_PROCESSES = 8
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
-_CONNECT_SECONDS = 15  # time for a cluster that is just starting to answer
 _LOST = NoResultError(
     "the process that did this work stopped without an answer. "
     "The file may be damaged, or too large for the memory: try `tanktest info` on it."
 )
-# Neither matplotlib nor the netCDF library may be used from two threads of a Dask worker at once.
-_ONE_AT_A_TIME = threading.Lock()
 _MOST_PROCESSES = 60  # Windows refuses a pool of more than 61
 
 
@@ -44,15 +41,15 @@ class Workers:
     def __init__(self, count: int = 1, scheduler: str | None = None, *, apart: bool = False) -> None:
         self._count, self._apart, self._is_stopped = count, apart, False
         self._pool: ProcessPoolExecutor | None = None
-        self._client = _connect(scheduler) if scheduler else None
+        self._cluster = Cluster(scheduler) if scheduler else None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._close_pool()
-        if self._client is not None:
-            self._client.close()
+        if self._cluster is not None:
+            self._cluster.close()
 
     def stop(self) -> None:
         """End the local processes in the middle of their tasks, and take no more. For any thread."""
@@ -63,7 +60,7 @@ class Workers:
     def expect(self, tasks: int) -> None:
         """Start the processes early if so many tasks may come, so that they load while this one works."""
         if (
-            self._client is None
+            self._cluster is None
             and self._pool is None
             and self._count > 1
             and tasks >= _FEWEST_TASKS_FOR_PROCESSES
@@ -76,11 +73,8 @@ class Workers:
 
         A task that kills its process gives an error.
         """
-        if self._client is not None:
-            return _from_cluster(
-                self._client,
-                {self._client.submit(_alone, task, pure=False): n for n, task in enumerate(tasks)},
-            )
+        if self._cluster is not None:
+            return self._cluster.run(tasks, _LOST)
         if self._apart or (
             self._count > 1 and len(tasks) >= (2 if self._pool else _FEWEST_TASKS_FOR_PROCESSES)
         ):
@@ -126,24 +120,8 @@ class Workers:
                 yield index, _LOST
 
 
-def _from_cluster(client: Any, futures: dict[Any, int]) -> Iterator[tuple[int, Any]]:
-    import distributed
-
-    for future in distributed.as_completed(list(futures), loop=client.loop):  # type: ignore[no-untyped-call]
-        index = futures.pop(future)
-        try:
-            yield index, future.result()
-        except distributed.KilledWorker:
-            yield index, _LOST
-
-
 def _load_drawing() -> None:
     importlib.import_module("matplotlib.figure")
-
-
-def _alone(task: Task[Result]) -> Result:
-    with _ONE_AT_A_TIME:
-        return task()
 
 
 def _prepare_process() -> None:
@@ -155,27 +133,3 @@ def _prepare_process() -> None:
             os._exit(1)
 
     threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
-def _connect(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install tanktest with its extra: pip install '.[dask]'."
-        ) from None
-    try:
-        client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-        client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        fingerprints = client.run(code_fingerprint)
-    except (OSError, ValueError, ImportError) as error:
-        raise InputError(
-            f"{address}: no Dask cluster with tanktest answers ({error}). Check the address, "
-            "and that the scheduler has a worker on which tanktest is installed."
-        ) from None
-    if others := [worker for worker, found in fingerprints.items() if found != code_fingerprint()]:
-        client.close()
-        raise InputError(
-            f"{others[0]}: this worker has another release of tanktest. Install the same on all."
-        )
-    return client

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import xarray as xr
 
 from tanktest.core import load, make_run, save
 
@@ -98,6 +99,12 @@ class Folder:
 
     def result(self, group):
         return load(self.output / "results.nc", group=group)
+
+    def assert_same_results(self, other_report):
+        ours, theirs = (xr.open_groups(path / "results.nc") for path in (self.output, other_report))
+        assert ours.keys() == theirs.keys()
+        for name, group in ours.items():
+            xr.testing.assert_equal(group, theirs[name])
 
     def table(self, name):
         with (self.output / "tables" / f"{name}.csv").open(encoding="utf-8-sig", newline="") as file:

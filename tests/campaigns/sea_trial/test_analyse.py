@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import xarray as xr
-from support.cluster import cluster
+from support.cluster import loopback_cluster
 from support.sea_trials import SPAR, Sea, oscillator, stamp, tilting_buoy, write_run
 
 from tanktest.campaigns.sea_trial.analyse import analyse_sea_trial
@@ -184,6 +184,7 @@ def test_a_long_run_is_never_loaded_whole(tmp_path):
     assert peak < heave.nbytes / 4
 
 
+@pytest.mark.extra("dask")
 def test_a_cluster_gives_equal_results(tmp_path, hour):
     (tmp_path / "model.toml").write_text(SPAR)
     options = {
@@ -191,8 +192,10 @@ def test_a_cluster_gives_equal_results(tmp_path, hour):
         "window": 400,
         "model": tmp_path / "model.toml",
     }
-    with cluster(tmp_path) as (address, _):
-        remote = analyse_sea_trial(**options, scheduler=address)
+    with loopback_cluster(tmp_path) as cluster:
+        cluster.start_scheduler()
+        cluster.start_worker()
+        remote = analyse_sea_trial(**options, scheduler=cluster.address)
     local = analyse_sea_trial(**options)
     assert np.isfinite(local["predicted"].sel(channel="heave")).sum() == 9
     xr.testing.assert_equal(remote, local)
