@@ -99,7 +99,7 @@ def connect(server: str | None, stack: ExitStack) -> Any:
     try:
         import grpc
     except ImportError:
-        raise InputError('a remote chassis needs gRPC. Run: pip install "tanktest[grpc]"') from None
+        raise InputError('a remote chassis needs gRPC. Run: pip install ".[grpc]"') from None
 
     class Watchful(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
         def intercept_unary_unary(self, proceed: Any, call: Any, request: Any) -> Any:

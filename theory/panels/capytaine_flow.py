@@ -18,7 +18,7 @@ from ...core.waves import depth_profiles
 from .polygons import quadrature
 
 _ROWS_AT_ONCE = 400
-_REMEDY = 'Run: pip install "tanktest[panels]"'
+_REMEDY = 'Run: pip install ".[panels]"'
 
 
 @dataclass(frozen=True)
