@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 # Parallel workers would otherwise each start a BLAS thread on every core.
@@ -10,6 +11,7 @@ os.environ["WAKEPY_FAKE_SUCCESS"] = "yes"
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from support.startup.sitecustomize import DEPRECATIONS, OUR_MODULES
 
 from tanktest.cli.main import main
 
@@ -17,6 +19,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_configure(config):
+    # Without bytecode, each of the many processes that the tests start would compile the source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    sys.dont_write_bytecode = False
+    startup = str(Path(__file__).with_name("support") / "startup")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [startup, os.environ.get("PYTHONPATH")]))
+    for category in DEPRECATIONS:
+        config.addinivalue_line("filterwarnings", f"error::{category.__name__}:{OUR_MODULES}")
 
 
 @pytest.fixture(scope="session")

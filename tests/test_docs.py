@@ -13,6 +13,7 @@ from pathlib import Path
 import click
 import pytest
 from support.examples import copy_of_examples
+from support.extras import has_extra
 from support.surface import PACKAGES
 
 from tanktest.acquisition import load_calibration, load_setup
@@ -50,6 +51,8 @@ def run_line(line, tanktest):
     if CANNOT_RUN.search(line):
         main.get_command(click.Context(main), name).make_context(name, arguments)
         return ""
+    if not has_extra("pdf"):
+        arguments = [argument.replace(",pdf", "") for argument in arguments]
     in_this_process = ["--workers", 1] if name in ("report", "trial") else []
     return tanktest(name, *arguments, *in_this_process).stdout
 

@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from support.campaigns import Folder
 
 from tanktest.core.notices import WarningCode
 
@@ -160,11 +161,15 @@ def test_a_wheel_from_a_git_url_holds_everything_and_runs_elsewhere(tmp_path, re
     assert held == {file.as_posix() for file in source_files()}
 
     (tmp_path / "analysis.py").write_text("raise SystemExit('a user script must not shadow a package')")
-    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    paths = os.pathsep.join([str(tmp_path / "site"), os.environ["PYTHONPATH"]])
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": paths}}
     where = run(sys.executable, "-c", "import tanktest.analysis as a; print(a.__file__)", **elsewhere)
     assert where.startswith(str(tmp_path / "site"))
-    run(sys.executable, "-m", "tanktest.cli", "demo", **elsewhere)
-    assert "heave" in (tmp_path / "tanktest-demo" / "report" / "report.html").read_text("utf-8")
+    run(sys.executable, "-m", "tanktest.cli", "new", "spar", **elsewhere)
+    assert (tmp_path / "spar" / "model.toml").is_file()
+    folder = Folder(tmp_path).add_runs([1.0])
+    run(sys.executable, "-m", "tanktest.cli", "report", folder.file, **elsewhere)
+    assert "heave" in (folder.output / "report.html").read_text("utf-8")
 
 
 def test_help_loads_no_numerical_library():

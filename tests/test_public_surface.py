@@ -17,7 +17,7 @@ import pytest
 from click.testing import CliRunner
 from support import surface
 from support.examples import copy_of_examples
-from support.ni_server import serving
+from support.extras import require_extra
 
 from tanktest.cli.main import main
 
@@ -75,6 +75,9 @@ INPUTS = {
 
 
 def printed_keys(parent):
+    require_extra("grpc")
+    from support.ni_server import serving
+
     with chdir(copy_of_examples(parent)), serving() as chassis:
         shutil.copy(RELEASED / "format-1" / "interrupted.nc.journal", ".")
         for name, text in INPUTS.items():

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+from support.extras import require_extra
+
 # Loaded by a worker, which then dies as if it had been switched off.
 DYING = """
 import itertools, os, time
@@ -57,6 +59,7 @@ class LoopbackCluster:
 
 @contextmanager
 def loopback_cluster(folder):
+    require_extra("dask")
     cluster = LoopbackCluster(folder)
     try:
         yield cluster

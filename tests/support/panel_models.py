@@ -3,10 +3,9 @@
 import itertools
 import logging
 
-import capytaine
 import numpy as np
 import xarray as xr
-from capytaine.post_pro import rao
+from support.extras import require_extra
 
 
 def _exposed_faces(boxes, cell):
@@ -26,6 +25,9 @@ def _exposed_faces(boxes, cell):
 
 def box_mesh(boxes, cell):
     """A mesh with two planes of symmetry."""
+    require_extra("panels")
+    import capytaine
+
     corners = np.array(list(_exposed_faces(boxes, cell)), dtype=float)
     quarter = capytaine.Mesh(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 4).tolist())
     half = capytaine.ReflectionSymmetricMesh(quarter, plane="xOz")
@@ -34,6 +36,9 @@ def box_mesh(boxes, cell):
 
 def solve(mesh, *, cog, mass_matrix, stiffness, periods, heading):
     """RAOs and loads (6, periods) about the centre of gravity, in our convention of phase."""
+    import capytaine
+    from capytaine.post_pro import rao
+
     logging.getLogger("capytaine").setLevel(logging.ERROR)
     body = capytaine.FloatingBody(mesh, capytaine.rigid_body_dofs(rotation_center=cog), center_of_mass=cog)
     # This Green function needs no table, which the default one takes many seconds to build.

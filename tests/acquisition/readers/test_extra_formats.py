@@ -1,32 +1,19 @@
 """OpenFAST's binary output, Parquet and dfs0, each read by the library of an extra."""
 
 import datetime
-import importlib
-import importlib.util
 import struct
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+from support.extras import require_extra
 from support.lab_files import FORCE, TIME, WAVE_MM, assert_is_the_record, codes, read
 
 from tanktest.acquisition import read_run
 from tanktest.core import InputError
 
 STAMPS = pd.date_range("2024-03-25 11:00+01:00", periods=40, freq="100ms")
-HAS_DHI = sys.platform in ("linux", "win32")
-
-
-@pytest.fixture
-def extra(require):
-    def load(module):
-        if module.startswith("mike") and not HAS_DHI:
-            pytest.skip("DHI's library runs on Windows and Linux only")
-        require(importlib.util.find_spec(module.partition(".")[0]), f"{module} is not installed")
-        return importlib.import_module(module)
-
-    return load
 
 
 def outb(layout, channels=(("wave", "mm", WAVE_MM, 100), ("force", "N", FORCE, 10))):
@@ -44,8 +31,8 @@ def outb(layout, channels=(("wave", "mm", WAVE_MM, 100), ("force", "N", FORCE, 1
 
 
 @pytest.mark.parametrize("layout", [1, 2, 3, 4])
-def test_openfast_in_each_layout(extra, tmp_path, layout):
-    extra("openfast_io")
+def test_openfast_in_each_layout(tmp_path, layout):
+    require_extra("openfast")
     run = read(tmp_path, outb(layout), "renamed.dat")
     assert_is_the_record(run)
     assert run.attrs["simulated"] == 1
@@ -53,16 +40,16 @@ def test_openfast_in_each_layout(extra, tmp_path, layout):
         read(tmp_path, outb(layout)[:-3], "a.outb")
 
 
-def test_openfasts_moments_copies_and_invalid_channels(extra, tmp_path):
-    extra("openfast_io")
+def test_openfasts_moments_copies_and_invalid_channels(tmp_path):
+    require_extra("openfast")
     moment = ("TwrBsMyt", "kN-m", FORCE, 1)
     run = read(tmp_path, outb(3, [moment, moment, ("Wave9Elev", "INVALID", 0 * FORCE, 1)]))
     np.testing.assert_allclose(run["TwrBsMyt"], FORCE * 1000)
     assert (run["TwrBsMyt"].units, run.attrs["left_out"]) == ("N*m", "a copy of TwrBsMyt, Wave9Elev")
 
 
-def test_openfasts_own_file(extra, data):
-    extra("openfast_io")
+def test_openfasts_own_file(data):
+    require_extra("openfast")
     run = read_run(data / "more-formats/openfast/FASTOutBin.outb")
     assert (len(run), run.sizes["time"], float(run["time"][-1]), codes(run)) == (10, 201, 1, [])
     assert float(run["Wind1VelX"].mean()) == pytest.approx(6.7957, abs=5e-5)
@@ -71,8 +58,8 @@ def test_openfasts_own_file(extra, data):
 @pytest.mark.parametrize(
     "index", [STAMPS, STAMPS - STAMPS[0], pd.Index(TIME, name="t"), pd.Index(TIME), STAMPS.time, None]
 )
-def test_parquet_from_pandas(extra, tmp_path, index):
-    extra("pyarrow")
+def test_parquet_from_pandas(tmp_path, index):
+    require_extra("parquet")
     frame = pd.DataFrame({"wave [mm]": WAVE_MM, "force": FORCE, "note": "calm"}, index)
     frame.attrs = {"units": {"force": "N"}} | ({"sample_rate": 10} if index is None else {})
     frame.to_parquet(tmp_path / "a.dat", row_group_size=7)
@@ -82,8 +69,11 @@ def test_parquet_from_pandas(extra, tmp_path, index):
     assert run.attrs.get("start_time") == ("2024-03-25T10:00:00Z" if index is STAMPS else None)
 
 
-def test_parquet_with_nulls_decimals_and_units_in_its_fields(extra, tmp_path):
-    arrow, parquet = extra("pyarrow"), extra("pyarrow.parquet")
+def test_parquet_with_nulls_decimals_and_units_in_its_fields(tmp_path):
+    require_extra("parquet")
+    import pyarrow as arrow
+    from pyarrow import parquet
+
     columns = {
         "time": TIME,
         "count": [None, *range(39)],
@@ -103,12 +93,15 @@ def test_parquet_with_nulls_decimals_and_units_in_its_fields(extra, tmp_path):
         read_run(tmp_path / "a.parquet")
 
 
-def dfs0(extra, path, items, axis=("EqCalendar", "sec", 0.1)):
+def dfs0(path, items, axis=("EqCalendar", "sec", 0.1)):
     """Each item is its name, DHI's quantity and unit, and values."""
-    eum, kinds = extra("mikecore.eum"), extra("mikecore.DfsFile")
+    require_extra("dfs0")
+    from mikecore import DfsBuilder, DfsFactory, eum
+    from mikecore import DfsFile as kinds
+
     factory, builder = (
-        extra("mikecore.DfsFactory").DfsFactory(),
-        extra("mikecore.DfsBuilder").DfsBuilder.Create(),
+        DfsFactory.DfsFactory(),
+        DfsBuilder.DfsBuilder.Create(),
     )
     kind, unit, step = axis
     dated = [datetime.datetime(2024, 3, 25, 10)] * ("Calendar" in kind)
@@ -144,8 +137,8 @@ ITEMS = [("wave", "SurfaceElevation", "millimeter", WAVE_MM), ("force", "Force",
         ("NonEqTime", "sec", 0.1),
     ],
 )
-def test_dfs0_on_each_kind_of_axis(extra, tmp_path, axis):
-    dfs0(extra, tmp_path / "a.dfs0", ITEMS, axis)
+def test_dfs0_on_each_kind_of_axis(tmp_path, axis):
+    dfs0(tmp_path / "a.dfs0", ITEMS, axis)
     content = (tmp_path / "a.dfs0").read_bytes()
     run = read(tmp_path, content, "волна.dat")
     assert_is_the_record(run)
@@ -154,7 +147,7 @@ def test_dfs0_on_each_kind_of_axis(extra, tmp_path, axis):
         read(tmp_path, content[:-50])
 
 
-def test_dfs0_keeps_fine_steps_missing_values_and_the_meaning_of_its_units(extra, tmp_path):
+def test_dfs0_keeps_fine_steps_missing_values_and_the_meaning_of_its_units(tmp_path):
     ones = np.where(TIME == 1, np.nan, 1.0)
     items = [
         ("feet", "SurfaceElevation", "feetUS", ones),
@@ -162,7 +155,7 @@ def test_dfs0_keeps_fine_steps_missing_values_and_the_meaning_of_its_units(extra
         ("warm", "Temperature", "degreeKelvin", 288.15 * ones),
         ("bare", "ItemUndefined", "UnitUndefined", ones),
     ]
-    dfs0(extra, tmp_path / "a.dfs0", items, ("EqCalendar", "sec", 1 / 3000))
+    dfs0(tmp_path / "a.dfs0", items, ("EqCalendar", "sec", 1 / 3000))
     run = read_run(tmp_path / "a.dfs0")
     np.testing.assert_allclose(run["time"], np.arange(40) / 3000)
     np.testing.assert_allclose(run.to_array(), np.outer([1200 / 3937, 9806.65, 15, 1], ones))

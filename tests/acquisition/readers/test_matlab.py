@@ -1,12 +1,12 @@
 """MATLAB workspaces, Simulink's logs, and objects."""
 
-import importlib.util
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
+from support.extras import require_extra
 from support.lab_files import FORCE, TIME, WAVE_MM, assert_is_the_record, codes
 
 from tanktest.acquisition import read_run
@@ -84,9 +84,9 @@ def test_a_log_of_real_hardware_can_say_so(tmp_path):
 
 
 @pytest.fixture
-def objects(require, tmp_path):
+def objects(tmp_path):
     """Writes variables with mat-io, and makes objects with the properties that MATLAB saves."""
-    require(importlib.util.find_spec("matio"), "the extra 'matlab' is not installed")
+    require_extra("matlab")
     with pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
         import matio
 

@@ -1,7 +1,7 @@
 import tempfile
 
 import pytest
-from support import ni_server
+from support.extras import require_extra
 from support.ni_setups import ni_setup
 
 from tanktest.acquisition import record
@@ -10,6 +10,9 @@ from tanktest.core import load
 
 @pytest.fixture
 def chassis(tmp_path_factory, monkeypatch):
+    require_extra("grpc")
+    from support import ni_server
+
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path_factory.mktemp("locks")))
     with ni_server.serving() as running:
         yield running

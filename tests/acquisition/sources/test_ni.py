@@ -9,7 +9,6 @@ import threading
 import numpy as np
 import pytest
 from nidaqmx import _lib
-from support import ni_server
 from support.ni_setups import BRIDGE, GAUGE, build_library, ni_setup, phasor
 from support.recording import codes_of, samples_of
 
@@ -125,10 +124,12 @@ def wait_for_reads(chassis):
 
 
 def test_a_server_that_goes_away_ends_the_run(chassis, tmp_path):
+    counting = chassis.signal
+
     def stop_after_a_while(row, numbers, seconds):
         if numbers[0] == 300:
             chassis.server.stop(0)
-        return ni_server.counting(row, numbers, seconds)
+        return counting(row, numbers, seconds)
 
     chassis.signal = stop_after_a_while
     with pytest.raises(SourceError, match="server does not answer"):

@@ -54,19 +54,24 @@ def test_a_changed_calibration_redoes_only_the_runs_that_have_its_channel(folder
 
 
 def test_a_change_to_any_source_file_clears_the_cache(folder, tmp_path, monkeypatch):
-    checkout = next(one for one in Path(__file__).resolve().parents if (one / "pyproject.toml").exists())
-    copy = tmp_path / "installed"
-    for marker in checkout.glob("*/py.typed"):
-        shutil.copytree(marker.parent, copy / marker.parent.name)
-    monkeypatch.setattr(cache, "__file__", str(copy / Path(cache.__file__).resolve().relative_to(checkout)))
+    installed, copy = Path(cache.__file__).parents[2], tmp_path / "installed"
+    packages = [marker.parent.name for marker in installed.glob("*/py.typed")]
+    for package in packages:
+        shutil.copytree(installed / package, copy / package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "__file__", str(copy / Path(cache.__file__).relative_to(installed)))
     monkeypatch.setattr(cache, "code_fingerprint", cache.code_fingerprint.__wrapped__)
     assert (analysed(folder), analysed(folder)) == (("R1", "R2"), ())
 
-    sources, fingerprints = list(copy.rglob("*.py")), {cache.code_fingerprint()}
-    for file in sources:
+    read, read_bytes = [], Path.read_bytes
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", lambda file: read.append(file) or read_bytes(file))
+        fingerprints = {cache.code_fingerprint()}
+    assert set(read) == set(copy.rglob("*.py")) and len(read) > 300
+    for package in packages:
+        file = max((copy / package).rglob("*.py"))
         file.write_bytes(file.read_bytes() + b"# changed\n")
         fingerprints.add(cache.code_fingerprint())
-    assert len(fingerprints) == len(sources) + 1 > 300
+    assert len(fingerprints) == len(packages) + 1 == 7
     assert analysed(folder) == ("R1", "R2")
 
 

@@ -12,6 +12,7 @@ from PIL import Image
 from pypdf import PdfReader
 from support.campaigns import Folder
 from support.documents import page_text, pdf_pages, squeezed, word_tables, word_text
+from support.extras import require_extra
 
 from tanktest.campaigns import write_report
 from tanktest.campaigns.config.campaign_file import ReportSettingsTable
@@ -53,6 +54,8 @@ def document_of(*blocks, title="Title", logo=None, simulated=False):
 
 
 def written(folder, document, ending, **settings):
+    if ending == "pdf":
+        require_extra("pdf")
     path = folder / f"report.{ending}"
     publisher = Publisher.checked((ending,), ReportSettingsTable(**settings))
     path.write_bytes(publisher.render(document, ending))
@@ -173,6 +176,7 @@ def test_a_labs_template_keeps_its_looks_and_gains_what_it_lacks(cover, tmp_path
     ],
 )
 def test_a_bad_template_or_logo_is_refused_before_any_work(key, content, words, tmp_path):
+    require_extra("pdf")
     folder = Folder(tmp_path, tail=f'[report]\n{key} = "given"').add_runs([1.0])
     if content:
         (tmp_path / "given").write_bytes(content)
@@ -182,6 +186,7 @@ def test_a_bad_template_or_logo_is_refused_before_any_work(key, content, words, 
 
 
 def test_a_logo_keeps_its_shape(tmp_path):
+    require_extra("pdf")
     Image.new("CMYK", (300, 100)).save(tmp_path / "logo.jpg")
     (tmp_path / "logo.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="30" height="10"/>')
     for name in ("logo.jpg", "logo.svg"):
@@ -192,6 +197,7 @@ def test_a_logo_keeps_its_shape(tmp_path):
 
 
 def test_formats_as_people_type_them():
+    require_extra("pdf")
     assert chosen_formats("Word, .PDF") == chosen_formats(["docx", "pdf,pdf"]) == ("pdf", "docx")
     with pytest.raises(InputError, match="Did you mean 'docx'"):
         chosen_formats("doc")

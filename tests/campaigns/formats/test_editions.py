@@ -2,6 +2,7 @@
 
 import pytest
 from support.campaigns import Folder
+from support.extras import require_extra
 
 from tanktest.campaigns import write_report
 from tanktest.campaigns.formats.editions import Editions
@@ -70,6 +71,7 @@ def test_a_strangers_pdf_is_neither_moved_nor_replaced(tmp_path):
 
 
 def test_a_campaigns_pdf_stays_until_the_report_changes(tmp_path):
+    require_extra("pdf")
     folder = Folder(tmp_path, prediction="").add_runs([1.0])
     assert write_report(folder.file, folder.output, formats="pdf").page.name == "report.pdf"
     assert not write_report(folder.file, folder.output).warnings and (folder.output / "report.pdf").exists()

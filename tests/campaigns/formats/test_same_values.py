@@ -11,6 +11,7 @@ from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 from support.campaigns import PERIODS, Folder, true_rao, write_prediction
 from support.documents import page_tables, pdf_pages, squeezed, word_tables
+from support.extras import has_extra, require_extra
 
 from tanktest.campaigns import write_report
 
@@ -23,8 +24,9 @@ def folder(tmp_path_factory):
     root = tmp_path_factory.mktemp("formats")
     write_prediction(root / "theory.csv", scale=SCALE)
     folder = Folder(root, head=f"scale = {SCALE}").add_runs(PERIODS[1:4])
-    report = write_report(folder.file, folder.output, formats=["html", "pdf", "docx"])
-    assert [path.name for path in report.documents] == ["report.html", "report.pdf", "report.docx"]
+    formats = ["html", "pdf", "docx"] if has_extra("pdf") else ["html", "docx"]
+    report = write_report(folder.file, folder.output, formats=formats)
+    assert [path.name for path in report.documents] == [f"report.{ending}" for ending in formats]
     assert not report.failures and not report.warnings
     return folder
 
@@ -63,14 +65,16 @@ def test_every_row_of_the_page_is_in_the_pdf_and_the_word_file(folder):
         [[squeezed(cell) for cell in row] for row in rows]
         for rows in word_tables(folder.output / "report.docx")
     ]
-    in_pdf = squeezed("".join(pdf_pages(folder.output / "report.pdf")))
     columns = {column for table in in_word for column in zip(*table, strict=True)}
     assert len(tables) > 5
     assert columns == {column for table in tables for column in zip(*table, strict=True)}
+    require_extra("pdf")
+    in_pdf = squeezed("".join(pdf_pages(folder.output / "report.pdf")))
     assert [row for table in in_word for row in table if "".join(row) not in in_pdf] == []
 
 
 def test_the_pdf_has_a_title_page_contents_page_numbers_and_vector_figures(folder):
+    require_extra("pdf")
     reader, pages = PdfReader(folder.output / "report.pdf"), pdf_pages(folder.output / "report.pdf")
     assert "Correlation report" in pages[0] and "Simulated" in pages[0]
     for number, text in enumerate(pages[1:], start=2):

@@ -8,6 +8,8 @@ from support.step_records import held_levels
 
 from tanktest.core import load, make_run, save
 
+pytestmark = pytest.mark.xdist_group("bench")
+
 CAMPAIGN = """
 scale = 25
 water = { density = 1000 }
@@ -68,7 +70,7 @@ def report(tanktest, tmp_path_factory):
     for name, record in records.items():
         save(record, folder / "runs" / f"{name}.nc")
     (folder / "campaign.toml").write_text(CAMPAIGN)
-    tanktest("report", folder / "campaign.toml", "-o", folder / "report")
+    tanktest("report", folder / "campaign.toml", "-o", folder / "report", "--workers", 1)
     return folder / "report"
 
 

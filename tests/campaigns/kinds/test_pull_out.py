@@ -17,6 +17,8 @@ channels.surge = { role = "surge", unit = "mm", noise = "0.1 mm", bias = "7 mm" 
 channels.tension_line_2 = { role = "tension", unit = "N" }
 """
 
+pytestmark = pytest.mark.xdist_group("pull-out")
+
 
 @pytest.fixture(scope="module")
 def folder(tanktest, tmp_path_factory):

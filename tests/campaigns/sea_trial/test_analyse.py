@@ -184,7 +184,6 @@ def test_a_long_run_is_never_loaded_whole(tmp_path):
     assert peak < heave.nbytes / 4
 
 
-@pytest.mark.extra("dask")
 def test_a_cluster_gives_equal_results(tmp_path, hour):
     (tmp_path / "model.toml").write_text(SPAR)
     options = {

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 from scipy.special import h2vp
+from support.extras import require_extra
 from support.hulls import (
     HELD,
     OC4_COLUMNS,
@@ -32,6 +33,7 @@ def cylinder(folder, x=0, y=0, size=0.3):
 
 
 def test_a_cylinder_on_the_bed_meets_maccamy_and_fuchs(tmp_path):
+    require_extra("panels")
     # The last is the first irregular frequency of surge. The cylinder stands off the origin.
     k, heading, place = np.array([1, 3.8317]), 0.6, np.array([3, -2])
     model, travel = (
@@ -48,6 +50,7 @@ def test_a_cylinder_on_the_bed_meets_maccamy_and_fuchs(tmp_path):
 
 
 def test_a_hemisphere_has_hulmes_coefficients_and_drifts_most_near_its_resonance(tmp_path):
+    require_extra("panels")
     write_gdf(tmp_path / "hull.gdf", hemisphere(10, 7), "1 1")
     body = "mass = 2094.4\ncog = [0, 0, 0]"
     model = panel_model(tmp_path, "", panels="file = 'hull.gdf'", body=body, locked=HELD[3:])
@@ -63,6 +66,7 @@ def test_a_hemisphere_has_hulmes_coefficients_and_drifts_most_near_its_resonance
 
 def test_two_columns_far_apart_turn_as_their_own_drift_forces_would(tmp_path):
     """The moment comes from the waves' angular momentum. Only the large column scatters much."""
+    require_extra("panels")
     shape = member([0, 2, 1], [0, 2, -1], diameter=2) + member([0, -4, 1], [0, -4, -1], diameter=0.1)
     model = panel_model(tmp_path, shape, water="depth = 1", panels="size = 0.4")
     force, _, moment = mean_drift(model, periods_of(np.array([1.0]), 1))["drift"].values[:, 0]
@@ -71,6 +75,7 @@ def test_two_columns_far_apart_turn_as_their_own_drift_forces_would(tmp_path):
 
 
 def test_a_slender_spar_with_a_plate_moves_as_its_members_do(tmp_path):
+    require_extra("panels")
     shape = member([0, 0, 2], [0, 0, -20], diameter=1, drag=1)
     shape += "[[plates]]\ncentre = [0, 0, -10]\ndiameter = 3\ndrag = 4\n"
     body = "cog = [0, 0, -12]\ngyradii = [5, 5, 1]"
@@ -83,6 +88,7 @@ def test_a_slender_spar_with_a_plate_moves_as_its_members_do(tmp_path):
 
 
 def test_a_hull_is_solved_once_and_a_damaged_result_again(tmp_path, tanktest, monkeypatch):
+    require_extra("panels")
     cylinder(tmp_path, size=0.6)
     command = "predict", tmp_path / "model.toml", "--period", 3
     monkeypatch.setattr(flow_cache, "_in_memory", {})
@@ -98,6 +104,7 @@ def test_a_hull_is_solved_once_and_a_damaged_result_again(tmp_path, tanktest, mo
 
 
 def test_panels_that_are_too_coarse_for_a_wave_say_so(tmp_path):
+    require_extra("panels")
     model = cylinder(tmp_path, size=0.6)
     assert list(warnings_of(predict(model, periods_of(np.array([1.0]), 1), forces=True))) == []
     (notice,) = warnings_of(predict(model, periods_of(np.array([4.0]), 1), forces=True))
@@ -112,5 +119,5 @@ def test_stocky_members_name_panels_as_the_remedy(tmp_path):
 
 def test_without_capytaine_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "capytaine", None)
-    with pytest.raises(InputError, match=r"tanktest\[panels\]"):
+    with pytest.raises(InputError, match=r"\.\[panels\]"):
         capytaine_flow.import_capytaine.__wrapped__()

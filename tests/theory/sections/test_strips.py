@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from support.extras import require_extra
 
 from tanktest.core.notices import warnings_of
 from tanktest.core.results import result_channel
@@ -31,6 +32,7 @@ HEADINGS = np.radians([90, 135, 180])
 @pytest.fixture(scope="module")
 def by_panels(tmp_path_factory):
     """The same hull, solved by Capytaine and read back from the file that it exports."""
+    require_extra("panels")
     import capytaine
     import xarray as xr
 
