@@ -1,24 +1,8 @@
-"""A simulated campaign of 200 runs, 16 channels, 10 minutes and 100 Hz: from nothing, and with one run more.
+"""A simulated campaign for commands.py: runs of 16 channels, 10 minutes and 100 Hz, at five headings."""
 
-    python benchmarks/campaign.py [--runs 200] [--keep FOLDER]
-
-The peer is a bare script that reads each file with xarray and calls scipy's welch and csd on it.
-"""
-
-import argparse
-import json
 import math
-import subprocess
-import sys
-import tempfile
-import time
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
-import psutil
-import xarray as xr
-from scipy import signal
 
 from tanktest.campaigns import new_campaign
 from tanktest.core import make_run, save, wavenumber
@@ -104,67 +88,8 @@ def write_campaign(folder, entries):
     (folder / "campaign.toml").write_text("\n".join(lines))
 
 
-def report(folder, *options):
-    """Seconds, the largest process in MB, and the number of runs analysed."""
-    started, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile() as printed:
-        process = psutil.Popen(
-            [sys.executable, "-m", "tanktest.cli", "report", folder, "--workers", "2", "--json", *options],
-            stdout=printed,
-            stderr=subprocess.STDOUT,
-        )
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, *(one.memory_info().rss for one in (process, *process.children())))
-            time.sleep(0.1)
-        seconds = time.perf_counter() - started
-        printed.seek(0)
-        text = printed.read().decode()
-    result = json.loads(text)
-    assert not result["failures"], result["failures"]
-    return seconds, peak / 1e6, len(result["analysed"])
-
-
-def peer(folder):
-    started = time.perf_counter()
-    for path in (folder / "runs").glob("*.nc"):
-        run = xr.load_dataset(path)
-        values = run.to_dataarray().values
-        signal.welch(values, RATE, nperseg=4096)
-        signal.csd(run["wave_3"].values, values, RATE, nperseg=4096)
-    return time.perf_counter() - started
-
-
 def write_runs(folder, runs):
     """The model and so many runs. Gives their entries."""
     new_campaign(folder / "example", example="moses")
     model = with_parameters(load_model(folder / "example" / "model.toml"), {"damping.heave.ratio": 0.05})
     return [write_run(folder, model, number) for number in range(runs)]
-
-
-def measure(folder, runs):
-    entries = write_runs(folder, runs + 1)
-    bare = peer(folder)
-    write_campaign(folder, entries[:-1])
-    cold = report(folder)
-    write_campaign(folder, entries)
-    warm = report(folder)
-    print(f"simulated runs; bare xarray and scipy, one process: {bare:.1f} s")
-    for name, (seconds, megabytes, analysed) in (("from nothing", cold), ("one run more", warm)):
-        print(
-            f"{name}: {analysed} analysed in {seconds:.1f} s, {seconds / bare:.2f} times the peer, "
-            f"{megabytes:.0f} MB"
-        )
-    print(f"one run more over from nothing: {warm[0] / cold[0]:.3f}")
-    print(f"report.html: {(folder / 'report' / 'report.html').stat().st_size / 1e6:.1f} MB")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=200)
-    parser.add_argument(
-        "--keep", type=Path, help="a new folder in which to leave the campaign and its report"
-    )
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        measure(options.keep or Path(scratch), options.runs)
