@@ -1,6 +1,6 @@
 """Everything that a report shows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -80,6 +80,40 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Diagnosis:
+    """A likely cause, as a report gives it.
+
+    Attributes
+    ----------
+    kind : str
+        Such as "sign" or "damping". docs/methods.md lists them.
+    physical : bool
+        Whether it is physics that the theory leaves out, and not a set-up error.
+    channel : str
+        The first of `channels`; None for a cause in the wave or in every channel.
+    text : str
+        What was found, in words.
+    channels : tuple of str
+        The channels that it concerns.
+    run : str
+        The run that it concerns; None for every run.
+    prediction : str
+        The prediction that it was found against, if any.
+    alternative : bool
+        Whether it fits about as well as the cause before it.
+    """
+
+    kind: str
+    physical: bool
+    channel: str | None
+    text: str
+    channels: tuple[str, ...]
+    run: str | None
+    prediction: str | None
+    alternative: bool
+
+
+@dataclass(frozen=True)
 class Sea:
     """The runs with the body in one sea. `drawn` are those in its `figures`; a large campaign has few."""
 
@@ -112,13 +146,13 @@ class Study:
     descriptions: dict[str, Outcome] = field(default_factory=dict)
     correlations: dict[tuple[str, int], Outcome] = field(default_factory=dict)
     in_seas: dict[tuple[str, str], Outcome] = field(default_factory=dict)
-    drifts: dict[tuple[str, int], Outcome] = field(default_factory=dict)
-    sea_tables: dict[str, Outcome] = field(default_factory=dict)
-    explanations: dict[tuple[str, int], Outcome] = field(default_factory=dict)
-    harmonics: dict[int, Outcome] = field(default_factory=dict)
-    budgets: dict[int, Outcome] = field(default_factory=dict)
-    curves: dict[tuple[str, Course], Outcome] = field(default_factory=dict)
-    replays: dict[str, Outcome] = field(default_factory=dict)
+    drifts: Mapping[tuple[str, int], Outcome] = field(default_factory=dict)
+    sea_tables: Mapping[str, Outcome] = field(default_factory=dict)
+    explanations: Mapping[tuple[str, int], Outcome] = field(default_factory=dict)
+    harmonics: Mapping[int, Outcome] = field(default_factory=dict)
+    budgets: Mapping[int, Outcome] = field(default_factory=dict)
+    curves: Mapping[tuple[str, Course], Outcome] = field(default_factory=dict)
+    replays: Mapping[str, Outcome] = field(default_factory=dict)
     drawing: Outcome = field(default_factory=Outcome)
     seas: list[Sea] = field(default_factory=list)
     simulations: dict[tuple[str, str], Outcome] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """The `tanktest` command. A subcommand's module loads only when it is run, which keeps `--help` quick."""
 
+import gc
 import importlib
 import logging
 import sys
@@ -53,8 +54,17 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        module = importlib.import_module(f".commands.{cmd_name}_command", __package__)
-        command: click.Command = module.command
+        name = f"{__package__}.commands.{cmd_name}_command"
+        if name not in sys.modules:
+            gc.disable()  # importing leaves little garbage, and looking for it takes a tenth of the time
+            try:
+                importlib.import_module(name)
+                from ..core.public.lazy import settle_imports
+
+                settle_imports()
+            finally:
+                gc.enable()
+        command: click.Command = sys.modules[name].command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

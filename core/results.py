@@ -126,7 +126,7 @@ def make_rao(
 
 def result_channels(result: xr.Dataset) -> list[str]:
     """The channels of an RAO, a spectrum or a set of statistics."""
-    return [str(name) for name in result["channel"].values]
+    return [str(name) for name in result.variables["channel"].values.tolist()]
 
 
 def result_channel(result: xr.Dataset, name: str) -> xr.Dataset:

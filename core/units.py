@@ -1,9 +1,11 @@
 """Units: read as people type them, converted once to SI and radians."""
 
+import ast
 import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -62,6 +64,13 @@ _SI_UNITS = {
     "tesla": Dimensions(0, 1, -2, 0, -1),
 }
 _NAME_OF = {dimensions: name for name, dimensions in _SI_UNITS.items()}
+# Any product of these is worked out without pint as well: its name -> the factor to SI, and that unit.
+_EVERYDAY = {
+    "meter": (1.0, "m"), "millimeter": (1e-3, "m"), "centimeter": (1e-2, "m"), "kilogram": (1.0, "kg"),
+    "second": (1.0, "s"), "minute": (60.0, "s"), "hour": (3600.0, "s"), "hertz": (1.0, "Hz"),
+    "radian": (1.0, "rad"), "degree": (math.pi / 180, "rad"), "newton": (1.0, "N"), "kilonewton": (1e3, "N"),
+    "pascal": (1.0, "Pa"), "watt": (1.0, "W"), "volt": (1.0, "V"),
+}  # fmt: skip
 _WHOLE_DIMENSIONS = {
     "rad": Dimensions(radian=1),
     "degC": Dimensions(kelvin=1),
@@ -152,6 +161,24 @@ def unit_name(dimensions: Dimensions) -> str:
     return (above or "1") + "".join(f"/{term(symbol, -power)}" for symbol, power in powers if power < 0)
 
 
+def _everyday(term: ast.expr) -> tuple[float, Dimensions]:
+    """The factor and the dimensions of a product of everyday units. Any other raises a KeyError."""
+    match term:
+        case ast.Constant(1):
+            return 1.0, Dimensions()
+        case ast.Name(name):
+            return _EVERYDAY[name][0], _SI_UNITS[_EVERYDAY[name][1]]
+        case ast.BinOp(left, ast.Pow(), ast.Constant(int(power))) if power:
+            factor, dimensions = _everyday(left)
+            return factor**power, Dimensions(*(one * power for one in dimensions))
+        case ast.BinOp(left, ast.Mult() | ast.Div() as operator, right):
+            (factor, dimensions), (other, others) = _everyday(left), _everyday(right)
+            sign = 1 if isinstance(operator, ast.Mult) else -1
+            powers = (one + sign * more for one, more in zip(dimensions, others, strict=True))
+            return factor * other if sign > 0 else factor / other, Dimensions(*powers)
+    raise KeyError(term)
+
+
 def _convert(text: str, readings: dict[str, str]) -> Conversion | None:
     if text in _SI_UNITS and not readings:
         return Conversion(text, 1.0, _SI_UNITS[text])
@@ -161,6 +188,9 @@ def _convert(text: str, readings: dict[str, str]) -> Conversion | None:
     expression = _pint_expression(text, readings)
     if not expression:
         return None
+    with suppress(KeyError, SyntaxError, ValueError, ArithmeticError):
+        factor, dimensions = _everyday(ast.parse(expression, mode="eval").body)
+        return Conversion(unit_name(dimensions), factor, dimensions)
     import pint
 
     try:

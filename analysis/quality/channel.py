@@ -1,6 +1,9 @@
 """Checking and repairing one channel, and saying what was found."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +25,7 @@ _AT_ZERO = 0.2  # of the deviation, and of the mean above the limit
 _MOST_SPANS_NAMED = 3
 _MOST_SEAS_NAMED = 8
 _LONGEST_BRIDGE_OF_RECORD = 0.02  # of the record, for a channel with no clear period
+_LONGEST_REMEMBERED = 100_000  # samples; a longer channel is checked again, to spare the memory
 _CAUSES: dict[str, tuple[str, str]] = {
     WarningCode.GAP: ("missing", "Check the sensor's cable and the logger."),
     WarningCode.FROZEN: (
@@ -80,11 +84,38 @@ class Checked:
         self.bad_samples[self.notices[-1]] = starts, stops
 
 
+_Remembered = dict[tuple[object, ...], tuple[bytes, Checked]]
+_remembered: ContextVar[_Remembered | None] = ContextVar("remembered", default=None)
+
+
+@contextmanager
+def checking_once() -> Iterator[None]:
+    """Within this, the same samples are checked once, however many analyses take them."""
+    token = _remembered.set({})
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
 def check_channel(
     name: str, unit: str | None, time: Floats, values: Floats, *, keep_peaks: bool = False
 ) -> Checked:
     """Find a channel's faults, and repair the small ones in a copy. A load always keeps its peaks."""
-    checked = Checked(name, unit, time, values)
+    keep_peaks, remembered = keep_peaks or can_jump(unit), _remembered.get()
+    if remembered is None or values.size > _LONGEST_REMEMBERED:
+        return _check(Checked(name, unit, time, values), keep_peaks)
+    key, samples = (name, unit, keep_peaks, values.dtype, values.size, time[0]), values.tobytes()
+    earlier, found = remembered.get(key, (None, None))
+    if found is None or earlier != samples or not np.array_equal(found.time, time):
+        found = _check(Checked(name, unit, time, values), keep_peaks)
+        remembered[key] = samples, found
+    own = found.values.copy() if found.repaired else values
+    return replace(found, time=time, values=own, notices=list(found.notices), left_out=list(found.left_out))
+
+
+def _check(checked: Checked, keep_peaks: bool) -> Checked:
+    values = checked.values
     faults: dict[str, Booleans] = {}
     lowest, highest = float(values.min()), float(values.max())
     if not np.isfinite([lowest, highest]).all():
@@ -92,7 +123,7 @@ def check_channel(
         values = np.where(faults[WarningCode.GAP], np.nan, values)
     signal = _signal(values) if faults else Signal(values, lowest, highest)
     if signal.lowest < signal.highest:
-        signal = _without_jumps(checked, signal, faults, keep_peaks or can_jump(unit))
+        signal = _without_jumps(checked, signal, faults, keep_peaks)
     if not signal.lowest < signal.highest:
         cause = f"reads {signal.lowest:g} throughout" if signal.lowest == signal.highest else "has no values"
         checked.report(WarningCode.DEAD, f"{cause}. Check that the sensor is connected and powered.")

@@ -57,7 +57,8 @@ def _is_same(run: Run, spectrum: xr.Dataset, other: Run, other_spectrum: xr.Data
             for one in (run.wave, other.wave)
         ]
         return run.wave.spectrum == other.wave.spectrum and bool(np.allclose(stated[0], stated[1], rtol=1e-3))
-    ratios = (float(spectrum[key][0] / other_spectrum[key][0]) for key in ("hm0", "tm02"))
+    own, others = spectrum.variables, other_spectrum.variables
+    ratios = (float(own[key].values[0] / others[key].values[0]) for key in ("hm0", "tm02"))
     return all(abs(math.log(ratio)) < _SAME_SEA for ratio in ratios)
 
 

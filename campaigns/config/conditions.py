@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import xarray as xr
@@ -87,5 +88,10 @@ class Conditions:
         to = to or self.size
         if self.scale is None or size == to:
             return 1.0
-        to_full = FroudeScaling("full", self.scale, self.density, self.full_density).factor(unit)
+        to_full = _to_full(unit, self.scale, self.density, self.full_density)
         return to_full if to == "full" else 1 / to_full
+
+
+@lru_cache(maxsize=1024)  # every cell of every table asks
+def _to_full(unit: str, scale: float, density: float, full_density: float) -> float:
+    return FroudeScaling("full", scale, density, full_density).factor(unit)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import os
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,7 +19,7 @@ from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.files import sha256_of
 from .outcome import Outcome
-from .packing import DamagedError, pack, unpack
+from .packing import DamagedError, as_json, pack, unpack
 
 _HASHES = "file-hashes"
 # A file changed twice within one tick of a coarse file system's clock would look unchanged.
@@ -31,7 +32,8 @@ def code_fingerprint() -> str:
     digest = hashlib.sha256()
     root = Path(__file__).parents[2]
     for package in ("core", "acquisition", "analysis", "theory", "campaigns", "cli"):
-        for file in sorted((root / package).rglob("*.py"), key=Path.as_posix):
+        files = (*(root / package).rglob("*.py"), *(root / package).glob("*/templates/*"))
+        for file in sorted(files, key=Path.as_posix):
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
@@ -77,7 +79,7 @@ class Cache:
         """A file's SHA-256, read again only if its size, times or identity changed. None if unreadable."""
         try:
             status = path.stat()
-            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+            stamp = _stamp(status)
             known = self._hashes.get(str(path)) or self._known_hashes.get(str(path))
             if known and known[:-1] == stamp:
                 self._hashes[str(path)] = known
@@ -103,7 +105,15 @@ class Cache:
         if isinstance(value, xr.Dataset):
             # The history holds the time of day, which changes no result.
             attributes = {key: item for key, item in value.attrs.items() if key != Attr.HISTORY}
-            return self._plain((attributes, {key: (v.dims, v.values) for key, v in value.variables.items()}))
+            digest = hashlib.sha256()
+            for name, variable in value.variables.items():
+                values = variable.values
+                described = name, variable.dims, values.shape, values.dtype.str, variable.attrs
+                digest.update(as_json(described))
+                digest.update(
+                    repr(values.tolist()).encode() if values.dtype.kind in "OT" else values.tobytes()
+                )
+            return self._plain(attributes), digest.hexdigest()
         if isinstance(value, np.ndarray | np.generic):
             if value.dtype.kind in "OUST" or value.size < 8:
                 return value.tolist()
@@ -120,10 +130,22 @@ class Cache:
             return [self._plain(item) for item in value]
         raise TypeError(f"a {type(value).__name__} cannot be part of a cache key")
 
-    def close(self) -> None:
-        """After a whole report: remember the files' hashes, and drop the entries that it did not use."""
+    def entry_stamps(self, but: str) -> list[list[int]]:
+        """What changes when an outcome is added, removed or written over."""
+        entries = sorted(self._folder.glob("*.entry"), key=str)
+        return [_stamp(entry.stat()) for entry in entries if entry.stem not in (but, _HASHES)]
+
+    def store_hashes(self) -> None:
+        """Remember the hashes of the files that were met."""
         self.store(_HASHES, pack(Outcome(facts={"file_hashes": self._hashes})))
+
+    def drop_unused(self) -> None:
+        """After a whole report, remove the entries that it did not use."""
         for entry in self._folder.glob("*.entry"):
             if entry.stem not in self._used:
                 with suppress(OSError):
                     entry.unlink()
+
+
+def _stamp(status: os.stat_result) -> list[int]:
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]

@@ -1,9 +1,9 @@
 """Doing each piece of a campaign's work once: from the cache if it is there, else by the workers."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
@@ -27,6 +27,22 @@ class Job:
     still_holds: Callable[[Outcome], bool] | None = None
 
 
+class Awaited(Mapping[Name, Outcome]):
+    """The outcomes of jobs that are under way. Whatever first reads them waits for them."""
+
+    def __init__(self, collect: Callable[[], dict[Name, Outcome]]) -> None:
+        self._outcomes = cache(collect)
+
+    def __getitem__(self, name: Name) -> Outcome:
+        return self._outcomes()[name]
+
+    def __iter__(self) -> Iterator[Name]:
+        return iter(self._outcomes())
+
+    def __len__(self) -> int:
+        return len(self._outcomes())
+
+
 class JobRunner:
     """The cache and the workers of one report. `done` lists, by stage, what was not in the cache."""
 
@@ -35,6 +51,7 @@ class JobRunner:
         self.workers = workers
         self.progress = progress or (lambda *_: None)
         self.done: dict[str, list[object]] = {}
+        self.has_failures = False
 
     def job(
         self, function: Callable[Arguments, Outcome], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -43,10 +60,12 @@ class JobRunner:
         key = self.cache.key(function.__module__, function.__name__, args, kwargs)
         return Job(key, partial(function, *args, **kwargs))
 
-    def do(
-        self, stage: str, jobs: Mapping[Name, Job], meanwhile: Callable[[], None] = lambda: None
-    ) -> dict[Name, Outcome]:
+    def do(self, stage: str, jobs: Mapping[Name, Job]) -> dict[Name, Outcome]:
         """The outcome of each job. Each is stored as it arrives, so an interrupted report resumes."""
+        return dict(self.start(stage, jobs, is_awaited=True))
+
+    def start(self, stage: str, jobs: Mapping[Name, Job], *, is_awaited: bool = False) -> Awaited[Name]:
+        """`do`, but this process goes on until it needs the outcomes."""
         outcomes: dict[Name, Outcome] = {}
         for name, job in jobs.items():
             stored = self.cache.load(job.key)
@@ -56,17 +75,24 @@ class JobRunner:
         self.done.setdefault(stage, []).extend(pending)
         if pending:
             self.workers.expect(len(jobs))
-            self.progress(stage, len(outcomes), len(jobs))
-        results = self.workers.run([partial(_perform, jobs[name].work) for name in pending])
-        meanwhile()
-        for index, packed in results:
-            name = pending[index]
-            outcomes[name] = unpack(packed) if isinstance(packed, bytes) else Outcome(error=str(packed))
-            # A failure may pass, as when a file is still being copied, so it is always tried again.
-            if isinstance(packed, bytes) and outcomes[name].error is None:
-                self.cache.store(jobs[name].key, packed)
-            self.progress(stage, len(outcomes), len(jobs))
-        return {name: outcomes[name] for name in jobs}
+        tasks = [partial(_perform, jobs[name].work) for name in pending]
+        results = self.workers.run(tasks, is_awaited=is_awaited)
+
+        def collect() -> dict[Name, Outcome]:
+            if pending:
+                self.progress(stage, len(outcomes), len(jobs))
+            for index, packed in results:
+                name = pending[index]
+                outcomes[name] = unpack(packed) if isinstance(packed, bytes) else Outcome(error=str(packed))
+                # A failure may pass, as when a file is still being copied, so it is always tried again.
+                if isinstance(packed, bytes) and outcomes[name].error is None:
+                    self.cache.store(jobs[name].key, packed)
+                else:
+                    self.has_failures = True
+                self.progress(stage, len(outcomes), len(jobs))
+            return {name: outcomes[name] for name in jobs}
+
+        return Awaited(collect)
 
 
 def failure_text(error: Exception) -> str:

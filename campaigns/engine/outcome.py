@@ -98,6 +98,9 @@ class Facts(TypedDict, total=False):
     unlike_decays: list[str]  # made at another condition, and so left out
     # Of the report's own work
     csv: str
+    results_file: dict[str, Any]
+    report: dict[str, Any]
+    folder: str  # a hash of what a report left in its folder
     file_hashes: dict[str, list[Any]]
 
 

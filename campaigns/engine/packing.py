@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ _LENGTH_BYTES = 8
 
 class DamagedError(Exception):
     """The bytes are not those that were packed."""
+
+
+def as_json(value: object) -> bytes:
+    """Plain values, with arrays as lists and paths as text."""
+    return json.dumps(value, default=lambda one: str(one) if isinstance(one, Path) else one.tolist()).encode()
 
 
 def pack(outcome: Outcome) -> bytes:
@@ -52,7 +58,7 @@ def pack(outcome: Outcome) -> bytes:
         "error": outcome.error,
         "sizes": [len(content) for content in blobs],
     }
-    text = json.dumps(index, default=lambda value: value.tolist()).encode()
+    text = as_json(index)
     body = b"".join([len(text).to_bytes(_LENGTH_BYTES, "little"), text, *blobs])
     return hashlib.sha256(body).digest() + body
 

@@ -1,16 +1,19 @@
 """Where work runs: in this process, on the local cores, or on a Dask cluster."""
 
+import gc
 import importlib
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
+from weakref import WeakSet
 
 from ...core.errors import NoResultError
+from ...core.public.lazy import settle_imports
 from .cluster import Cluster
 
 Result = TypeVar("Result")
@@ -23,6 +26,8 @@ _LOST = NoResultError(
     "the process that did this work stopped without an answer. "
     "The file may be damaged, or too large for the memory: try `tanktest info` on it."
 )
+# A report makes many small objects that all stay alive, so frequent collections only cost time.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _MOST_PROCESSES = 60  # Windows refuses a pool of more than 61
 
 
@@ -41,6 +46,7 @@ class Workers:
     def __init__(self, count: int = 1, scheduler: str | None = None, *, apart: bool = False) -> None:
         self._count, self._apart, self._is_stopped = count, apart, False
         self._pool: ProcessPoolExecutor | None = None
+        self._futures: WeakSet[Future[Any]] = WeakSet()
         self._cluster = Cluster(scheduler) if scheduler else None
 
     def __enter__(self) -> Self:
@@ -68,16 +74,17 @@ class Workers:
             for _ in range(self._count):
                 self._submit(_load_drawing)
 
-    def run(self, tasks: Sequence[Task[Result]]) -> Iterator[tuple[int, Result | NoResultError]]:
+    def run(
+        self, tasks: Sequence[Task[Result]], *, is_awaited: bool = True
+    ) -> Iterator[tuple[int, Result | NoResultError]]:
         """Starts the tasks, and gives each one's index and result as it ends.
 
-        A task that kills its process gives an error.
+        A task that kills its process gives an error. A lone one that `is_awaited` is done in this process.
         """
         if self._cluster is not None:
-            return self._cluster.run(tasks, _LOST)
-        if self._apart or (
-            self._count > 1 and len(tasks) >= (2 if self._pool else _FEWEST_TASKS_FOR_PROCESSES)
-        ):
+            return _from_cluster(self._cluster, tasks)
+        fewest = 1 + is_awaited if self._pool else _FEWEST_TASKS_FOR_PROCESSES
+        if self._apart or (self._count > 1 and len(tasks) >= fewest):
             return self._from_cores({self._submit(task): n for n, task in enumerate(tasks)}, tasks)
         return ((index, task()) for index, task in enumerate(tasks))
 
@@ -90,10 +97,15 @@ class Workers:
         unset = [name for name in _THREAD_COUNTS if name not in os.environ]
         os.environ.update(dict.fromkeys(unset, "1"))
         try:
-            return self._pool.submit(task)
+            future = self._pool.submit(task)
+        except BrokenProcessPool:
+            self._close_pool()
+            future = self._submit(task)
         finally:
             for name in unset:
                 del os.environ[name]
+        self._futures.add(future)
+        return future
 
     def _close_pool(self) -> None:
         if self._pool is not None:
@@ -110,14 +122,18 @@ class Workers:
             else:
                 yield futures.pop(future), future.result()
         if lost:
-            self._close_pool()
+            wait(list(self._futures))
         # One at a time, so that only the task which kills its process is blamed.
         for index in lost:
             try:
                 yield index, self._submit(tasks[index]).result()
             except BrokenProcessPool:
-                self._close_pool()
                 yield index, _LOST
+
+
+def _from_cluster(cluster: Cluster, tasks: Sequence[Task[Result]]) -> Iterator[tuple[int, Any]]:
+    """They start once they are waited for, so that a lost connection has only one stage to take up."""
+    yield from cluster.run(tasks, _LOST)
 
 
 def _load_drawing() -> None:
@@ -126,6 +142,8 @@ def _load_drawing() -> None:
 
 def _prepare_process() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    settle_imports()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -20,7 +20,7 @@ _EARLIER = "earlier"
 _RECORD = ".editions.json"
 
 
-def _is_open(path: Path) -> bool:
+def is_open(path: Path) -> bool:
     """Windows refuses to write to an open file. Elsewhere, Word and LibreOffice leave a mark beside it."""
     if not path.is_file():
         return False
@@ -70,7 +70,7 @@ class Editions:
         usual = self._output.path / f"report.{ending}"
         others = (usual.with_stem(f"report-new{'' if n == 1 else f'-{n}'}") for n in count(1))
         path = usual
-        while _is_open(path) or (path != usual and path.exists() and not self._output.keep(path.name)):
+        while is_open(path) or (path != usual and path.exists() and not self._output.keep(path.name)):
             path = next(others)
         if path != usual:
             self._tell(
@@ -92,7 +92,7 @@ class Editions:
         if (is_current and not has_successor) or (has_successor and path.stem == "report"):
             return
         remedy = "" if has_successor else f" To make it again, add {path.suffix[1:]} to --format."
-        if _is_open(path) or self._is_edited(path):
+        if is_open(path) or self._is_edited(path):
             self._tell(
                 f"{path.name} is from an earlier report. It is open or was changed, so it stays.{remedy}"
             )

@@ -67,7 +67,11 @@ class OutputFolder:
             self.claim(name)
         return is_own
 
-    def _list(self, names: set[str]) -> None:
+    def own_files(self) -> list[str]:
+        """The names of the files that reports have written here, and that are still there."""
+        return sorted(name for name in self._own if (self.path / name).exists())
+
+    def _list(self, names: Iterable[str]) -> None:
         with writing(self.path / _MANIFEST, overwrite=True) as partial:
             partial.write_text(json.dumps(sorted(names), indent=0), encoding="utf-8")
 
@@ -85,7 +89,7 @@ class OutputFolder:
         for name in self._own - self._written:
             with suppress(OSError):
                 (self.path / name).unlink()
-        self._list({name for name in self._own if (self.path / name).exists()})
+        self._list(self.own_files())
 
 
 @contextmanager

@@ -1,23 +1,27 @@
 """`results.nc`: the list of runs at its root, and a group for each result. docs/formats.md has the layout."""
 
-from collections.abc import Iterator, Mapping
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
-import netCDF4
+import h5py
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from ...core.conventions import Attr
-from ...core.netcdf import FORMAT, file_attributes, open_netcdf, to_stored
+from ...core.files import writing
+from ...core.netcdf import FORMAT, file_attributes, to_stored
 from ...core.notices import with_warnings
 from ...core.provenance import with_history
+from ..engine.cache import Cache
 from ..engine.outcome import Outcome
+from ..engine.packing import pack
 from ..study import Study
 from .file_names import distinct_names
+from .netcdf_groups import LIBRARY_VERSIONS, group_at, write_group, write_root
 
-Place = tuple[str, str, str]  # the family, the name of a run, group or prediction, and the result's name
+Place = tuple[str, str, bool]  # a run, group or prediction; the result's name; whether it is at model scale
+_MOST_GROWTH = 1.5  # times its size when it was written whole; a replaced group leaves its space unused
 _KEPT_ELSEWHERE = ("rao", "wave", "excerpt", "events", "decay_trace", "drift")  # by group, or in the record
 
 
@@ -81,57 +85,57 @@ def _outcomes(study: Study) -> Iterator[tuple[str, str, Mapping[str, xr.Dataset]
         )
 
 
-def _results(study: Study) -> Iterator[tuple[Place, xr.Dataset]]:
+def _groups(study: Study) -> dict[str, tuple[Place, xr.Dataset]]:
+    """Each result by the path of its group. Those of runs and series are still at model scale."""
+    owners: dict[str, dict[str, list[tuple[Place, xr.Dataset]]]] = {}
     for family, name, results in _outcomes(study):
-        yield from (((family, name, key), result) for key, result in results.items())
+        for key, result in results.items():
+            owners.setdefault(family, {}).setdefault(name, []).append(((name, key, False), result))
     of_runs = [("runs", name, outcome) for name, outcome in study.outcomes.items()]
     of_series = [("series", " ".join(key), outcome) for key, outcome in study.series.items()]
     for family, name, outcome in (*of_runs, *of_series):
         for key, result in outcome.results.items():
             if key not in _KEPT_ELSEWHERE:
-                yield (family, name, key), study.conditions.resized_if_able(result)
+                owners.setdefault(family, {}).setdefault(name, []).append(((name, key, True), result))
+    return {
+        f"{family}/{owner}/{safe}": one
+        for family, by_name in owners.items()
+        for owner, own in zip(distinct_names(by_name), by_name.values(), strict=True)
+        for safe, one in zip(distinct_names(place[1] for place, _ in own), own, strict=True)
+    }
 
 
-def write_results(study: Study, path: Path) -> None:
-    """Write the file in one pass; xarray would open and close it again for every group."""
-    results = list(_results(study))
-    owners = list(dict.fromkeys(place[:2] for place, _ in results))
-    groups: dict[tuple[str, str], str] = {}
-    for family in dict.fromkeys(family for family, _ in owners):
-        names = [name for own, name in owners if own == family]
-        groups |= {
-            (family, name): f"{family}/{safe}"
-            for name, safe in zip(names, distinct_names(names), strict=True)
-        }
-    with open_netcdf(path, to_write=True) as file:
-        root = to_stored(_run_list(study))
-        contents = _define_group(file, root.assign_attrs(file_attributes(root.attrs)))
-        for owner, group in groups.items():
-            own = [(place[2], result) for place, result in results if place[:2] == owner]
-            for safe, (_, result) in zip(distinct_names(name for name, _ in own), own, strict=True):
-                stored = to_stored(result.assign_attrs({"name": owner[1], Attr.TANKTEST_FORMAT: FORMAT}))
-                contents += _define_group(file.createGroup(f"{group}/{safe}"), stored)
-        # Values go in last: each change from defining to writing walks through the whole file.
-        for variable, values in contents:
-            variable[...] = values
+def write_results(study: Study, path: Path, cache: Cache) -> None:
+    """Write the file. Of one that is as the last report left it, only the groups that changed are written."""
+    groups, entry = _groups(study), cache.key("results file", study.conditions)
+    keys = {name: cache.key(place, result.attrs, result) for name, (place, result) in groups.items()}
+    last = (cache.load(entry) or Outcome()).facts.get("results_file", {})
+    is_reused = bool(last) and cache.file_hash(path) == last["hash"] and path.stat().st_size < last["limit"]
+    kept = {name for name, key in keys.items() if is_reused and last["groups"].get(name) == key}
+    with writing(path, overwrite=True) as partial:
+        if is_reused:
+            shutil.copyfile(path, partial)
+        options = {} if is_reused else {"track_order": True}
+        try:
+            with h5py.File(partial, "r+" if is_reused else "w", libver=LIBRARY_VERSIONS, **options) as file:
+                _remove(file, last["groups"].keys() - kept if is_reused else ())
+                root = to_stored(_run_list(study))
+                write_root(file, root.assign_attrs(file_attributes(root.attrs)))
+                for name, ((owner, _, is_model), result) in groups.items():
+                    if name not in kept:
+                        sized = study.conditions.resized_if_able(result) if is_model else result
+                        named = sized.assign_attrs({"name": owner, Attr.TANKTEST_FORMAT: FORMAT})
+                        write_group(group_at(file, name), to_stored(named))
+        except RuntimeError as error:  # how HDF5 may report a full disk
+            raise OSError(str(error)) from error
+    limit = last["limit"] if is_reused else _MOST_GROWTH * path.stat().st_size
+    written = {"hash": cache.file_hash(path), "limit": limit, "groups": keys}
+    cache.store(entry, pack(Outcome(facts={"results_file": written})))
 
 
-def _define_group(group: netCDF4.Dataset, stored: xr.Dataset) -> list[tuple[Any, NDArray[Any]]]:
-    """Make the group's variables, and give each with its values."""
-    for dimension, size in stored.sizes.items():
-        group.createDimension(str(dimension), size)
-    others = [str(name) for name in stored.coords if name not in stored.dims]
-    group.setncatts(stored.attrs | ({"coordinates": " ".join(others)} if others else {}))
-    contents = []
-    for name, variable in stored.variables.items():
-        values, attributes = variable.values, dict(variable.attrs)
-        if values.dtype.kind == "b":
-            values, attributes["dtype"] = values.astype(np.int8), "bool"
-        is_text = values.dtype.kind in "OU"
-        target = group.createVariable(
-            str(name), str if is_text else values.dtype, tuple(map(str, variable.dims))
-        )
-        target.setncatts(attributes)
-        target.set_auto_maskandscale(False)
-        contents += [(target, values.astype(object) if is_text else values)] if values.size else []
-    return contents
+def _remove(file: h5py.File, names: Iterable[str]) -> None:
+    """These groups, and any above them that they leave empty."""
+    for name in sorted(names):
+        del file[name]
+        while (name := name.rpartition("/")[0]) and not len(file[name]):
+            del file[name]

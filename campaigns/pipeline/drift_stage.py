@@ -38,4 +38,4 @@ def compare_drift(study: Study, runner: JobRunner, pairs: Iterable[tuple[Predict
         if runs:
             settings = group.heading or 0.0, study.conditions, study.campaign.tables.tolerances
             jobs[prediction.name, index] = runner.job(correlate_drift, prediction, runs, *settings)
-    study.drifts = runner.do("drift", jobs)
+    study.drifts = runner.start("drift", jobs)

@@ -39,7 +39,7 @@ def new_study(campaign: Campaign) -> Study:
     # A configuration's own model comes first, since ballast moves the centre of gravity.
     by_configuration = {
         name: _with_bodies(conditions, sorted(models, key=lambda pair: pair[0].configuration != name))
-        for name in {run.configuration for run in runs}
+        for name in dict.fromkeys(run.configuration for run in runs)
     }
     study = Study(campaign, _with_bodies(conditions, models), by_configuration, runs, predictions)
     study.groups += [group for table in tables.measurements for group in _groups_of(table, conditions)]

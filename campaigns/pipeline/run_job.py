@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 
 import xarray as xr
 
+from ...analysis.quality.channel import checking_once
 from ...core.conventions import Attr
 from ...core.names import fold, matches
 from ...core.notices import warnings_of
@@ -113,6 +114,7 @@ def _for_cache(inputs: RunInputs, channel_keys: dict[str, str], traces: bool) ->
     return dataclasses.replace(outcome, pictures=pictures)
 
 
+@checking_once()
 def analyse_run(inputs: RunInputs, prepared: Callable[[str], "Prepared"]) -> Outcome:
     """A run's results. `prepared` is that of `inputs`, or one that remembers its records."""
     from ..kinds.context import RunContext

@@ -1,8 +1,8 @@
 """Working out a campaign, stage by stage. Each stage is a set of cached jobs."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import numpy as np
@@ -46,10 +46,10 @@ _VARIED = {"towing": ("speed",)}  # what the series of a kind of run changes on 
 _MOST_PANELS = 6  # in a figure of added resistance
 
 
-def carry_out(campaign: Campaign, runner: JobRunner) -> Study:
-    """Analyse the runs, predict and compare."""
-    study = correlated(campaign, runner)
-    _explain(study, runner)
+def carry_out(study: Study, runner: JobRunner) -> None:
+    """Analyse the runs, predict and compare. What no later stage needs may still be under way."""
+    _measure_and_correlate(study, runner)
+    _explain(study, runner)  # the longest, so it starts first
     compare_drift(study, runner, _pairs(study))
     _untested_curves(study, runner)
     _load_curves(study, runner)
@@ -57,23 +57,26 @@ def carry_out(campaign: Campaign, runner: JobRunner) -> Study:
     _budgets(study, runner)
     _harmonics(study, runner)
     _sea_tables(study, runner)
-    _drawing(study, runner)
+    _set_up(study, runner)
     compare_seas(study, runner)
     draw_seas(study, runner)
     compare_simulations(study, runner)
-    return study
 
 
 def correlated(campaign: Campaign, runner: JobRunner) -> Study:
     """The first stages alone: the runs' results, and the predictions beside them."""
     study = new_study(campaign)
+    _measure_and_correlate(study, runner)
+    return study
+
+
+def _measure_and_correlate(study: Study, runner: JobRunner) -> None:
     _analyse_runs(study, runner)
     study.groups[:0] = gather(study.runs, study.outcomes, study.conditions)
     for run, outcome in study.good_runs("trial"):
         study.groups += trial_groups(run, outcome, study.by_configuration[run.configuration])
     _update_models(study, runner)
     _correlate(study, runner)
-    return study
 
 
 def _analyse_runs(study: Study, runner: JobRunner) -> None:
@@ -160,7 +163,7 @@ def _budgets(study: Study, runner: JobRunner) -> None:
             jobs[index] = runner.job(
                 uncertainty_budget, [o.results["rao"] for o in regular], fractions, study.conditions
             )
-    study.budgets = runner.do("uncertainty", jobs)
+    study.budgets = runner.start("uncertainty", jobs)
 
 
 def _harmonics(study: Study, runner: JobRunner) -> None:
@@ -172,10 +175,10 @@ def _harmonics(study: Study, runner: JobRunner) -> None:
             rao = group.runs[run].results["rao"].drop_sel(channel=study.noise_channels, errors="ignore")
             if rao.sizes["channel"]:
                 jobs[index] = runner.job(draw_harmonics, run, rao)
-    study.harmonics = runner.do("harmonics", jobs)
+    study.harmonics = runner.start("harmonics", jobs)
 
 
-def _drawing(study: Study, runner: JobRunner) -> None:
+def _set_up(study: Study, runner: JobRunner) -> None:
     """Of the first model that could be read, with the sensors and the heading of the first run in waves."""
     described = (one for one in study.predictions if study.descriptions[one.name].error is None)
     prediction = next((one for one in described if one.table.model), None)
@@ -201,7 +204,7 @@ def _sea_tables(study: Study, runner: JobRunner) -> None:
                 for run in dict.fromkeys(rao["run"].values)
             }
             jobs[group.label] = runner.job(sea_table, rao, study.conditions, marks)
-    study.sea_tables = runner.do("tables", jobs)
+    study.sea_tables = runner.start("tables", jobs)
 
 
 def _pairs(study: Study) -> list[tuple[Prediction, int, Group]]:
@@ -285,7 +288,7 @@ def _explain(study: Study, runner: JobRunner) -> None:
                 diagnose, prediction, group.rao, group.course, group.sea, study.conditions, tolerances, setup
             )
             jobs[prediction.name if prediction else "", index] = job
-    study.explanations = runner.do("explanations", jobs)
+    study.explanations = runner.start("explanations", jobs)
 
 
 def _untested_curves(study: Study, runner: JobRunner) -> None:
@@ -303,7 +306,7 @@ def _untested_curves(study: Study, runner: JobRunner) -> None:
         jobs |= {
             (prediction.name, one): runner.job(predict_alone, prediction, one, conditions) for one in courses
         }
-    study.curves = runner.do("curves", jobs)
+    study.curves = runner.start("curves", jobs)
 
 
 def _load_curves(study: Study, runner: JobRunner) -> None:
@@ -331,7 +334,7 @@ def _replay(study: Study, runner: JobRunner) -> None:
             jobs[run] = runner.job(
                 replay_run, predictions, run, results, group.course, study.conditions, unscored
             )
-    study.replays = runner.do("replays", jobs)
+    study.replays = runner.start("replays", jobs)
 
 
 def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
@@ -356,8 +359,9 @@ def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
     )
 
 
-def draw(study: Study, runner: JobRunner, meanwhile: Callable[[], None]) -> None:
-    """The overlays. No result waits for them, so this process does `meanwhile` as the workers draw."""
+@contextmanager
+def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
+    """The overlays. No result waits for them, so the block runs as the workers draw."""
     conditions, report = study.conditions, study.campaign.tables.report
     length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
     overlays = [
@@ -373,7 +377,9 @@ def draw(study: Study, runner: JobRunner, meanwhile: Callable[[], None]) -> None
         -n: runner.job(draw_resistance, panels, report.abscissa, report.units, length)
         for n, panels in enumerate(_resistance_panels(study), start=1)
     }
-    drawn = runner.do("figures", jobs, meanwhile)
+    under_way = runner.start("figures", jobs)
+    yield
+    drawn = dict(under_way)
     study.overlays = [(one, drawn.pop(n)) for n, one in enumerate(overlays)]
     study.resistance_figures = list(drawn.values())
 

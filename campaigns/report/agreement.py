@@ -154,7 +154,8 @@ def _score_rows(comparison: xr.Dataset, study: Study) -> Iterator[list[Entry]]:
 
     def marks(channel: str, low: float = 0.0, high: float = math.inf) -> Entry:
         inside = (values["frequency"] >= low) & (values["frequency"] <= high)
-        return mark(study.warning_codes(scored_runs(comparison.isel(frequency=inside)), channel))
+        runs = dict.fromkeys(map(str, values["run"][inside])) if "run" in comparison.coords else ()
+        return mark(study.warning_codes(runs, channel))
 
     for row, channel in enumerate(result_channels(comparison)):
         yield [channel, "all", "", *scores("", row), marks(channel)]

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.notices import listed
 from ...theory.diagnosis.corrections import KINDS
 from ..comparison.slow_drift import SlowDrift, slow_drifts
-from ..study import Study
+from ..study import Diagnosis, Study
 from .document import Badge, Block, Code, Link, Text, run_link, say
 from .in_waves import drift_sizes
 from .remedies import Edit, Remedies, as_toml
@@ -16,40 +16,6 @@ _DRIFT_ADVICE = (
     "RAOs leave this motion out. A moored model predicts it from [panels] or from WAMIT's drift files, and a "
     "surge decay gives its damping."
 )
-
-
-@dataclass(frozen=True)
-class Diagnosis:
-    """A likely cause, as a report gives it.
-
-    Attributes
-    ----------
-    kind : str
-        Such as "sign" or "damping". docs/methods.md lists them.
-    physical : bool
-        Whether it is physics that the theory leaves out, and not a set-up error.
-    channel : str
-        The first of `channels`; None for a cause in the wave or in every channel.
-    text : str
-        What was found, in words.
-    channels : tuple of str
-        The channels that it concerns.
-    run : str
-        The run that it concerns; None for every run.
-    prediction : str
-        The prediction that it was found against, if any.
-    alternative : bool
-        Whether it fits about as well as the cause before it.
-    """
-
-    kind: str
-    physical: bool
-    channel: str | None
-    text: str
-    channels: tuple[str, ...]
-    run: str | None
-    prediction: str | None
-    alternative: bool
 
 
 @dataclass(frozen=True)

@@ -92,14 +92,15 @@ def value_in(result: xr.Dataset, name: str, index: Any = (), **style: Any) -> SI
     variable, channel_unit = variables[name], None
     if Attr.CHANNEL_UNITS in variable.attrs and "unit" in variables:
         units, at = variables["unit"], index if isinstance(index, tuple) else (index,)
-        row = tuple(at[variable.dims.index(dim)] if dim in variable.dims else 0 for dim in units.dims)
-        channel_unit = str(units.values[row])
+        dims = variable.dims
+        channel_unit = str(
+            units.values[tuple([at[dims.index(one)] if one in dims else 0 for one in units.dims])]
+        )
     elif variable.attrs.get(Attr.UNITS) == "rad/s" and "frequency" in variable.attrs.get(Attr.LONG_NAME, ""):
         style = {"shown_in": "rad/s"} | style  # an angular frequency, and no rate of turn
-    ends = [variables.get(f"{name}_{end}") for end in ("low", "high")]
-    low, high = (
-        None if any(one is None for one in ends) or end is None else float(end.values[index]) for end in ends
-    )
+    low = high = None
+    if f"{name}_low" in variables and f"{name}_high" in variables:
+        low, high = (float(variables[f"{name}_{end}"].values[index]) for end in ("low", "high"))
     size = None if Attr.ON_RECORD_CLOCK in variable.attrs else size_of(result)
     return SIValue(value, variable_unit(variable, channel_unit), size, low, high, **style)
 
@@ -137,7 +138,8 @@ def _unit_shown(unit: str | None, shown_in: str | None, per_wave: bool, system: 
 def shown(value: SIValue, conditions: Conditions, size: Size | None = None) -> tuple[Number, str]:
     """The number that is printed, and its unit."""
     label, factor = how_shown(value, conditions, size)
-    low, high = (None if end is None else end * factor for end in (value.low, value.high))
+    low = None if value.low is None else value.low * factor
+    high = None if value.high is None else value.high * factor
     return Number(value.value * factor, low, high, value.decimals, value.digits), label
 
 

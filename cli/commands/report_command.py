@@ -12,14 +12,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...campaigns.engine import jobs
-from ...campaigns.engine.workers import Workers, local_cores
+from ...campaigns.engine.workers import OBJECTS_BETWEEN_COLLECTIONS, Workers, local_cores
 from ...campaigns.formats.documents import chosen_formats
-from ...campaigns.pipeline.reporting import OF_THE_FILES, Report, report_with
+from ...campaigns.pipeline.last_report import OF_THE_FILES, Report
+from ...campaigns.pipeline.reporting import report_with
 from ...campaigns.pipeline.watching import changes
 from ...core.errors import TanktestError
 from ..output import json_option, print_json, print_warnings
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 @contextmanager
@@ -114,8 +113,7 @@ def command(
     Exits with 1 if a run or a prediction failed; the report is still written, and says which.
     """
     formats = chosen_formats(formats)
-    # A report makes many small objects that all stay alive, so frequent collections only cost time.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     folder = output or (campaign if campaign.is_dir() else campaign.parent) / "report"
     with Workers(workers or local_cores(), scheduler) as pool:
         if not watch:

@@ -1,8 +1,10 @@
 """Public names that load their module on first use, so that a command pays only for what it runs."""
 
+import gc
 import importlib
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from types import FunctionType
 from typing import Any
 
@@ -27,3 +29,19 @@ def public_names(
         return loaded.setdefault(name, found)
 
     return attribute, lambda: [*module_of, *(name for name in loaded if name.startswith("__"))]
+
+
+def settle_imports() -> None:
+    """For a process of our own, once it has loaded its modules. They live on, so none need be collected."""
+    gc.freeze()
+    # xarray imports these, if they are installed, only to see that our arrays are not theirs. That takes
+    # half a second. It remembers a library that it did not find.
+    hidden = [name for name in ("dask", "pint") if name not in sys.modules and "xarray" in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        with suppress(ImportError, AttributeError):
+            for name in hidden:
+                importlib.import_module("xarray.namedarray.pycompat").array_type(name)
+    finally:
+        for name in hidden:
+            del sys.modules[name]

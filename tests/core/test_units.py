@@ -1,5 +1,7 @@
 import math
 
+import numpy as np
+import pint
 import pytest
 from hypothesis import given, seed
 from hypothesis import strategies as st
@@ -169,3 +171,16 @@ def test_no_text_crashes_the_parser(text):
 def test_a_prefix_may_stand_apart(typed, unit, factor):
     found = conversion(typed)
     assert (found.unit, found.factor) == (unit, pytest.approx(factor))
+
+
+def test_everyday_units_convert_as_pint_converts_them():
+    registry, random = pint.UnitRegistry(), np.random.default_rng(0)
+    symbols = ["m", "mm", "cm", "kg", "s", "min", "hour", "Hz", "rad", "deg", "N", "kN", "Pa", "W", "V"]
+    for first in symbols:
+        second, third = random.choice(symbols, 2)
+        text = f"{first}^2*{second}/({third}*s^3)"
+        found, base = conversion(text), registry.Quantity(1.0, text).to_base_units()
+        assert found.factor == pytest.approx(base.magnitude, rel=1e-14), text
+        assert {name: power for name, power in found.dimensions._asdict().items() if power} == dict(
+            base.unit_items()
+        )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import xarray as xr
 
 from ...core.conventions import Attr
@@ -36,9 +37,9 @@ def describe_comparison(comparison: xr.Dataset) -> list[Finding]:
 
 def _describe(one: xr.Dataset, tolerances: Tolerances) -> str:
     name, verdict = one["channel"].item(), one["verdict"].item()
-    bands = [one.isel(band=index) for index in range(one.sizes["band"]) if one["band_points"][index]]
+    bands = [one.isel(band=index) for index in np.flatnonzero(one.variables["band_points"].values)]
     by_verdict = {
-        wanted: [band for band in bands if band["band_verdict"] == wanted]
+        wanted: [band for band in bands if band.variables["band_verdict"].values == wanted]
         for wanted in (AGREES, DISAGREES, UNCERTAIN)
     }
     if verdict == UNSCORED:

@@ -1,6 +1,7 @@
 """The kinds of cause, how often each is met, and what would undo one."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,14 @@ class Correction:
     dof: str | None = None
     mode: Resonance | None = None
     rarity: float = field(default=0.0, compare=False)
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.value, self.channels, self.run))
+
+    @cached_property
+    def rank(self) -> str:
+        """Sorts corrections, so that rounding is the same on every run."""
+        return repr(self)
 
     @property
     def number(self) -> float:

@@ -51,13 +51,30 @@ class ChannelFit:
 
     def __init__(self, evidence: Evidence, name: str, corrections: frozenset[Correction]) -> None:
         self.evidence, self.name, self.channel = evidence, name, evidence.channels[name]
-        self.corrections = sorted(corrections, key=repr)  # so that rounding is the same on every run
+        self.corrections = sorted(corrections, key=lambda one: one.rank)
         scale = self._product("scale")
         self.frequency = self.channel.frequency / math.sqrt(scale) / self._product("frequency_unit")
         self.measured = corrected(self.channel, self.corrections) * scale ** froude_power(self.channel.unit)
         others = [other for one in self._of_kind("swap") for other in one.channels if other != name]
         self.source, self.order = evidence.sources.get(others[0] if others else name, ("", 0))
         self.curves = evidence.turned_curves if self._of_kind("heading") else evidence.curves
+
+    @classmethod
+    def of(cls, evidence: Evidence, name: str, corrections: Iterable[Correction]) -> "ChannelFit":
+        """The one fit of this channel with these corrections."""
+        key, remembered = (name, frozenset(corrections)), evidence.remembered
+        return remembered.get(key) or remembered.setdefault(key, cls(evidence, *key))  # type: ignore[no-any-return]
+
+    def and_also(self, corrections: Iterable[Correction]) -> "ChannelFit":
+        """The fit with those of these corrections that reach its channel."""
+        more = [one for one in corrections if _reaches(one, self.channel)]
+        return ChannelFit.of(self.evidence, self.name, (*self.corrections, *more)) if more else self
+
+    @cached_property
+    def _theory(self) -> "ChannelFit":
+        """The fit without the sensors' errors. It has the same prediction, and so works it out for many."""
+        others = (one for one in self.corrections if one.kind not in OF_A_SENSOR)
+        return ChannelFit.of(self.evidence, self.name, others)
 
     def _of_kind(self, *kinds: str) -> list[Correction]:
         return [one for one in self.corrections if one.kind in kinds]
@@ -133,7 +150,11 @@ class ChannelFit:
     @cached_property
     def predicted(self) -> Complexes:
         """The reference for each point."""
-        return self.predicted_at(self.frequency)
+        return self.predicted_at(self.frequency) if self._theory is self else self._theory.predicted
+
+    @cached_property
+    def _shifted(self) -> Complexes:
+        return self.predicted_at(self.frequency * np.exp(self.evidence.flaws.shifts[:, None]))
 
     def errors_of(self, measured: Complexes, predicted: Complexes) -> Complexes:
         """The logarithm of their ratio: the error in amplitude, and in phase where that is known."""
@@ -155,7 +176,7 @@ class ChannelFit:
     @cached_property
     def covered(self) -> Booleans:
         """Whether the prediction reaches each point."""
-        return self.covered_at(self.frequency)
+        return self.covered_at(self.frequency) if self._theory is self else self._theory.covered
 
     def rough_cost(self, errors: Complexes, among: Booleans | slice = slice(None)) -> Floats:
         """A quick misfit of some of the points, for each row of errors."""
@@ -164,12 +185,11 @@ class ChannelFit:
 
     @cached_property
     def _likeliest(self) -> tuple[float, Complexes]:
-        shifted = self.predicted_at(self.frequency * np.exp(self.evidence.flaws.shifts[:, None]))
-        errors = self.errors_of(self.measured, shifted)
+        errors = self.errors_of(self.measured, self._theory._shifted)
         cost, shift = self.evidence.likelihoods[self.name].cost(errors)
         return cost + UNPREDICTED_COST * float(np.sum(~self.covered)), errors[shift]
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """Minus the log likelihood of the points."""
         return self.evidence.weights[self.name] * self._likeliest[0]
@@ -188,7 +208,9 @@ class Hypothesis:
 
     def and_also(self, *corrections: Correction) -> "Hypothesis":
         """A hypothesis with more causes."""
-        return Hypothesis(self.evidence, self.corrections + corrections)
+        wider = Hypothesis(self.evidence, self.corrections + corrections)
+        wider.fits = {name: fit.and_also(corrections) for name, fit in self.fits.items()}
+        return wider
 
     def without(self, *corrections: Correction) -> "Hypothesis":
         """A hypothesis with fewer causes."""
@@ -197,11 +219,8 @@ class Hypothesis:
     @cached_property
     def fits(self) -> dict[str, ChannelFit]:
         """Each channel's."""
-        fits, remembered = {}, self.evidence.remembered
-        for name, channel in self.evidence.channels.items():
-            key = name, frozenset(one for one in self.corrections if _reaches(one, channel))
-            fits[name] = remembered.get(key) or remembered.setdefault(key, ChannelFit(self.evidence, *key))
-        return fits
+        bare = (ChannelFit.of(self.evidence, name, ()) for name in self.evidence.channels)
+        return {fit.name: fit.and_also(self.corrections) for fit in bare}
 
     def fits_of(self, channels: tuple[str, ...]) -> tuple[ChannelFit, ...]:
         """Those of these channels; of all if none is named."""

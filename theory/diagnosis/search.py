@@ -154,32 +154,37 @@ def _refitted(hypothesis: Hypothesis) -> Hypothesis:
     """The earlier values were fitted while the last error was still there."""
     for old in hypothesis.corrections[:-1]:
         others = hypothesis.without(old)
-        again = [others.and_also(*new) for new in _candidates(others, old.kind) if new[0].place == old.place]
+        again = [others.and_also(*new) for new in _candidates(others, old)]
         hypothesis = min([hypothesis, *again], key=lambda one: one.cost)
     return hypothesis
 
 
 def _extensions(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
+    remembered = hypothesis.evidence.remembered
     for new in _candidates(hypothesis):
-        after = hypothesis.and_also(*new)
-        if Explanation(new[0], hypothesis, after).matters:
-            yield after
+        key = new, hypothesis.fits_of(new[0].channels)  # all that `matters` looks at
+        if remembered.get(key) is not False:
+            after = hypothesis.and_also(*new)
+            if key not in remembered:
+                remembered[key] = Explanation(new[0], hypothesis, after).matters
+            if remembered[key]:
+                yield after
 
 
-def _candidates(hypothesis: Hypothesis, kind: str | None = None) -> list[tuple[Correction, ...]]:
-    """The causes that could be added, of one kind or of all."""
+def _candidates(hypothesis: Hypothesis, like: Correction | None = None) -> list[tuple[Correction, ...]]:
+    """The causes that could be added: all, or those in the place of `like`."""
     return [
         new
-        for new in _proposals(hypothesis, kind)
-        if kind in (None, new[0].kind)
+        for new in _proposals(hypothesis, like)
+        if (like is None or new[0].place == like.place)
         and not (new[0].kind in _ONLY_AT_REST and hypothesis.evidence.is_under_way)
         and not any(_clash(one, made) for one in new for made in hypothesis.corrections)
     ]
 
 
-def _proposals(hypothesis: Hypothesis, kind: str | None) -> Iterator[tuple[Correction, ...]]:
-    """`kind` only spares the fitting of some others."""
-    evidence, fits = hypothesis.evidence, hypothesis.fits_of(())
+def _proposals(hypothesis: Hypothesis, like: Correction | None) -> Iterator[tuple[Correction, ...]]:
+    """`like` only spares the fitting of some others."""
+    evidence, fits, kind = hypothesis.evidence, hypothesis.fits_of(()), like and like.kind
 
     def fitted(propose: Callable[..., Iterator[Found]], *arguments: object) -> list[Found]:
         if (key := (propose, *arguments)) not in evidence.remembered:
@@ -192,17 +197,23 @@ def _proposals(hypothesis: Hypothesis, kind: str | None) -> Iterator[tuple[Corre
     if np.concatenate([fit.covered for fit in fits]).mean() < LEAST_COVERED:
         yield from ((one,) for one in singles)
         return
-    for channels, run in setup_errors.scopes(hypothesis) if kind in (None, *OF_A_SENSOR, "point") else ():
-        singles += fitted(setup_errors.sensor_errors, hypothesis.fits_of(channels), channels, run)
-        if run is None:
-            singles += fitted(setup_errors.moved_point, hypothesis.fits_of(channels), channels)
+    for channels in setup_errors.scopes(hypothesis):
+        own = hypothesis.fits_of(channels)
+        is_asked = like is None or (kind in OF_A_SENSOR and channels == like.channels)
+        singles += fitted(setup_errors.sensor_errors, own, channels, None) if is_asked else ()
+        singles += fitted(setup_errors.moved_point, own, channels) if kind in (None, "point") else ()
+        for run in fitted(setup_errors.odd_runs, own) if is_asked else ():
+            singles += (
+                fitted(setup_errors.sensor_errors, own, channels, run) if not like or like.run == run else ()
+            )
     if evidence.sources:
         singles += [*setup_errors.conventions(), *setup_errors.swaps(hypothesis), *physics.steep_waves(fits)]
         moving = [fit for fit in fits if fit.source not in evidence.at_rest]
         sources = dict.fromkeys(fit.source for fit in moving)
         for source in sources:
             own = tuple(fit for fit in moving if fit.source == source)
-            singles += fitted(physics.excitation, own, tuple(fit.name for fit in own))
+            names = tuple(fit.name for fit in own)
+            singles += fitted(physics.excitation, own, names) if kind in (None, "excitation") else ()
             yield from fitted(physics.mode_changes, own) if kind in (None, *OF_A_MODE) else ()
         if len(sources) > 1 and kind in (None, "excitation"):
             singles += fitted(physics.excitation, fits, ())

@@ -41,8 +41,6 @@ _FARTHEST_POINT = 0.5  # median wavelengths; a body is tested in waves longer th
 _USUAL_POINT = 0.15  # median wavelengths, as a standard deviation
 _LARGEST_SCALE = 300.0  # factor; no model is smaller
 
-Scope = tuple[tuple[str, ...], str | None]
-
 
 def unit_factors(name: str, unit: str) -> dict[float, str]:
     """The factors by which a channel's unit gets mistaken, with the units concerned."""
@@ -57,24 +55,25 @@ def unit_factors(name: str, unit: str) -> dict[float, str]:
     return _LENGTHS if unit else _LENGTHS | _LOADS | {math.degrees(1): "degrees and radians"}
 
 
-def scopes(hypothesis: Hypothesis) -> Iterator[Scope]:
-    """Each channel, each instrument's channels, and all of them: in every run, and in one run alone."""
+def scopes(hypothesis: Hypothesis) -> list[tuple[str, ...]]:
+    """Each channel, each instrument's channels, and all of them."""
     names = tuple(hypothesis.fits)
     groups: list[tuple[str, ...]] = [(name,) for name in names]
     for instrument in dict.fromkeys(map(instrument_of, names)):
         own = tuple(name for name in names if instrument_of(name) == instrument)
         groups += [own] if 1 < len(own) < len(names) else []
-    for channels in [*groups, *([()] if hypothesis.evidence.sources else [])]:
-        yield channels, None
-        fits = hypothesis.fits_of(channels)
-        runs = np.concatenate([fit.channel.run for fit in fits])
-        excess = hypothesis.evidence.flaws.exceeded_by(np.concatenate([fit.errors for fit in fits]))
-        for run in np.unique(runs[excess > _STANDS_OUT]):
-            others = excess[runs != run]
-            if others.size >= _FEWEST_OTHERS and np.median(excess[runs == run]) > _STANDS_OUT * max(
-                np.median(others), 1
-            ):
-                yield channels, str(run)
+    return [*groups, *([()] if hypothesis.evidence.sources else [])]
+
+
+def odd_runs(fits: tuple[ChannelFit, ...]) -> Iterator[str]:
+    """The runs in which these channels' errors stand out from those of the others."""
+    runs = np.concatenate([fit.channel.run for fit in fits])
+    excess = fits[0].evidence.flaws.exceeded_by(np.concatenate([fit.errors for fit in fits]))
+    for run in np.unique(runs[excess > _STANDS_OUT]):
+        own = runs == run
+        others = excess[~own]
+        if others.size >= _FEWEST_OTHERS and np.median(excess[own]) > _STANDS_OUT * max(np.median(others), 1):
+            yield str(run)
 
 
 def sensor_errors(

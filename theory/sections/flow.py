@@ -42,7 +42,9 @@ class SectionFlow:
         self._points = np.concatenate([panels.middle, *inside])
         self._influence: Influence | None = None
         self._solved: dict[float, Complexes] = {}
-        self._waves: tuple[Floats, Complexes, Complexes] | None = None  # the last that `drift` was asked for
+        self._waves: tuple[Floats, Complexes, Complexes, Floats, Complexes, Floats] | None = (
+            None  # the last that `drift` was asked for
+        )
 
     def solve(self, omega: float) -> Complexes:
         """On each panel: the potentials of unit velocity in the three modes; and the even and the odd part
@@ -180,13 +182,14 @@ class SectionFlow:
         """
         if self._waves is None or not np.array_equal(self._waves[0], omega):
             loads = np.array([self.excitation(omega, across) for across in (1.0, -1.0)])
-            self._waves = omega, loads, self.diffraction(omega)[1][:, 0]
-        _, loads, of_fixed = self._waves
-        back, onward = self._far_wave(omega) * omega**2 / GRAVITY**2 * (loads * motion).sum(axis=2)
-        speed = group_velocity(omega, self.depth)
+            speed = group_velocity(omega, self.depth)
+            far = self._far_wave(omega) * omega**2 / GRAVITY**2
+            momentum = GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega
+            self._waves = omega, loads, self.diffraction(omega)[1][:, 0], speed, far, momentum
+        _, loads, of_fixed, speed, far, momentum = self._waves
+        back, onward = far * (loads * motion).sum(axis=2)
         work = (loads[0].conj() * 1j * omega[:, None] * motion).sum(axis=1).real
         absorbed = work / (GRAVITY * speed) - np.abs(back) ** 2 - np.abs(onward) ** 2
-        momentum = GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega
         return np.asarray(momentum * (2 * np.abs(of_fixed + back) ** 2 + absorbed))
 
     def _far_wave(self, omega: Floats) -> Complexes:

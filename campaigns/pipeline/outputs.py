@@ -1,0 +1,113 @@
+"""Working out a whole report, and writing its files."""
+
+from ...core.errors import NoResultError
+from ...core.notices import Notice, warnings_of
+from ..engine.jobs import JobRunner, Progress
+from ..formats.documents import Publisher, contents_hash
+from ..formats.editions import Editions
+from ..formats.file_names import distinct_names
+from ..formats.output_folder import OutputFolder
+from ..formats.results_file import write_results
+from ..formats.spreadsheets import csv_bytes, workbook_bytes
+from ..predictor import model_of
+from ..report.document import Document, Figure, ReportTable, plain, walk
+from ..report.explanations import diagnoses
+from ..report.outline import compose
+from ..report.statistics import statistics_files
+from ..report.summary.findings import FAILURES, findings
+from ..study import Study
+from .last_report import OF_THE_FILES, Report
+from .stages import carry_out, drawing
+
+
+def make_report(study: Study, runner: JobRunner, publisher: Publisher, output: OutputFolder) -> Report:
+    """Fill a new study, and write all that shows it."""
+    folder = output.path
+    carry_out(study, runner)
+    with drawing(study, runner):
+        long_tables = list(statistics_files(study))
+        write_results(study, folder / "results.nc", runner.cache)
+    found = findings(study)
+    document = compose(study, found, publisher.logo)
+    output.write(_exports(document, long_tables, study))
+    _write_updated_models(study, output)
+    rendered, unmade = _rendered(document, publisher, runner.progress)
+    editions = Editions(output, contents_hash(document))
+    editions.publish(rendered)
+    output.remove_stale()
+    outcomes = (*study.outcomes.items(), *study.updates.items(), *study.predicted())
+    by_source = [(name, outcome.warnings) for name, outcome in outcomes]
+    by_source += [(f"{name} of run {run}", one.warnings) for (name, run), one in study.simulations.items()]
+    by_source += [(one.measurement, warnings_of(one.rao)) for one in study.groups if one.measurement]
+    files = [study.campaign.path, *filter(None, [study.campaign.tables.setup])]
+    by_source += [(file.name, tuple(study.campaign.warnings.get(file.name, ()))) for file in files]
+    by_source.append((OF_THE_FILES, (*publisher.font_warnings(document), *editions.notices)))
+    warnings: dict[str, tuple[Notice, ...]] = {}
+    for name, notices in by_source:
+        warnings[name] = tuple(dict.fromkeys((*warnings.get(name, ()), *notices)))
+    return Report(
+        page=editions.written[0],
+        results=folder / "results.nc",
+        runs=tuple(study.outcomes),
+        analysed=tuple(map(str, runner.done["runs"])),
+        failures=study.failures() | unmade,
+        findings=tuple(plain(item) for title, items in found.items() if title != FAILURES for item in items),
+        warnings={name: notices for name, notices in warnings.items() if notices},
+        simulated=study.simulated,
+        verdicts=tuple(study.verdicts()),
+        diagnoses=diagnoses(study),
+        documents=tuple(editions.written),
+        _errors=(*study.errors_said_once(), *(([name], why) for name, why in unmade.items())),
+    )
+
+
+def _rendered(
+    document: Document, publisher: Publisher, progress: Progress
+) -> tuple[dict[str, bytes], dict[str, str]]:
+    """Each format's file, and why any could not be made. The page stands in if there is no other."""
+    files, unmade = {}, {}
+    for done, ending in enumerate(publisher.formats):
+        if ending != "html":
+            progress(f"report.{ending}", done, len(publisher.formats))
+        try:
+            files[ending] = publisher.render(document, ending)
+        except NoResultError as error:
+            unmade[f"report.{ending}"] = str(error)
+    return files or {"html": publisher.render(document, "html")}, unmade
+
+
+def _exports(document: Document, long_tables: list[ReportTable], study: Study) -> dict[str, bytes]:
+    blocks = list(walk(document.sections))
+    tables = [block for block in blocks if isinstance(block, ReportTable)]
+    tables += long_tables
+    figures = [block for block in blocks if isinstance(block, Figure)]
+    files = {"tables.xlsx": workbook_bytes(tables, document.simulated)}
+    for name, table in zip(distinct_names(table.name for table in tables), tables, strict=True):
+        files[f"tables/{name}.csv"] = csv_bytes(table, document.simulated)
+    in_seas = {
+        label: outcome.facts["csv"] for label, outcome in study.sea_tables.items() if not outcome.error
+    }
+    for name, text in zip(
+        distinct_names(f"irregular rao {label}" for label in in_seas), in_seas.values(), strict=True
+    ):
+        files[f"tables/{name}.csv"] = text.encode()
+    for name, figure in zip(distinct_names(figure.name for figure in figures), figures, strict=True):
+        files |= {f"figures/{name}.svg": figure.picture.svg, f"figures/{name}.png": figure.picture.png}
+    return files
+
+
+def _write_updated_models(study: Study, output: OutputFolder) -> None:
+    updated = [prediction for prediction in study.predictions if prediction.blind]
+    for name, prediction in zip(
+        distinct_names(prediction.blind or "" for prediction in updated), updated, strict=True
+    ):
+        from ...theory.updating.files import write_damping, write_model
+
+        model, facts = model_of(prediction.table), study.updates[prediction.blind or ""].facts
+        assert model is not None
+        runs = ", ".join([*facts["decays"], *facts["fitted_runs"]])
+        comment = f"Updated from the {'simulated ' if study.simulated else ''}runs {runs}."
+        files = (f"updated/{name}.toml", f"updated/{name}-damping.csv")
+        output.claim(*files)
+        write_model(model, output.path / files[0], comment=comment, overwrite=True)
+        write_damping(model, output.path / files[1], overwrite=True)
