@@ -8,10 +8,13 @@ The studies are the STUDIES of tests/support/coverage_*.py. The exit status is 1
 import argparse
 import importlib
 import sys
+import warnings
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+
+from tanktest.core import TanktestWarning
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 LOWEST, HIGHEST = 0.92, 0.98
@@ -64,4 +67,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", TanktestWarning)  # thousands of results are counted, not read
     sys.exit(main())

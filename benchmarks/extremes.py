@@ -5,6 +5,7 @@ python benchmarks/extremes.py [--seeds 200]
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from support.random_seas import sea
 
 from tanktest.analysis import channel_statistics
 from tanktest.cli.output import print_table
-from tanktest.core import make_run, warnings_of
+from tanktest.core import TanktestWarning, make_run, warnings_of
 
 RATE, DURATION = 20.0, 1000.0  # the peak period is 1 s, and the deviation 1
 RESPONSES = {
@@ -48,4 +49,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", TanktestWarning)  # thousands of results are counted, not read
     main()

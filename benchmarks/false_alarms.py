@@ -9,10 +9,12 @@ import argparse
 import importlib
 import re
 import sys
+import warnings
 from collections import Counter
 from pathlib import Path
 
 from tanktest.cli.output import print_table
+from tanktest.core import TanktestWarning
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 MOST_WARNED = 0.02
@@ -39,4 +41,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", TanktestWarning)  # thousands of results are counted, not read
     sys.exit(main())

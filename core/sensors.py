@@ -49,6 +49,8 @@ class Sensor(Table):
     down_wave : float or str, optional
         For a gauge, which stays put when the body is turned: its distance from the body's origin along the
         waves' travel. It is negative in front of the body.
+    mount : str, optional
+        Where a gauge stands in a run at speed: "carriage" or "tank". By default the record tells.
     """
 
     role: Annotated[Role, AnyCase] | None = None

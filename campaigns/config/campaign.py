@@ -39,7 +39,7 @@ class Campaign(ShownInNotebooks):
 
     path: Path
     sha256: str
-    tables: CampaignFile
+    tables: CampaignFile = field(repr=False)
     runs: tuple[Run, ...]
     channels: dict[str, ChannelTable]
     warnings: dict[str, list[Notice]] = field(default_factory=dict)

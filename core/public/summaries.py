@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from ..conventions import Attr
 from ..display_units import plain_text, pretty_unit
-from ..notices import Notice, counted
+from ..notices import Notice, counted, listed
 from ..omissions import omissions_of
 from ..results import field_units, phase_is_known, variable_unit
 from ..run import channel_names
@@ -26,6 +26,7 @@ _PER_WAVE_TIMES_WAVE = re.compile(r"^\((.*)/m\)\*m$")
 _CELL = 'style="text-align: left; vertical-align: top; padding: 1px 8px"'
 _SIMULATED = ' <b style="color: #D55E00">simulated</b>'
 _RUN_HEADINGS = ("channel", "least", "greatest", "samples", "from", "to")
+_HEADLINES = ("hm0", "significant", "utilisation")  # shown even where they have two dimensions
 _SHOWN_APART = ("warnings", "intervals", "simulated", "data")
 
 
@@ -35,11 +36,14 @@ def summary_of(result: object) -> str | None:
         if Attr.KIND not in result.attrs or not _has_our_marks(result):
             return None
         title = str(result.attrs[Attr.KIND]).replace("_", " ").capitalize().replace("Rao", "RAO")
-        whole = f"<details><summary>The whole dataset</summary>{result._repr_html_()}</details>"
+        arrays = [_text(name) for name, one in result.data_vars.variables.items() if one.ndim > 1]
+        label = "The whole dataset" + (f", with {listed(arrays)}" if arrays else "")
+        whole = f"<details><summary>{label}</summary>{result._repr_html_()}</details>"
         return _framed(result, title, "".join(_dataset_tables(result)), whole)
     if isinstance(result, list | tuple | dict):
         return _several(result)
-    note = "<div>Values are in SI and radians.</div>" if isinstance(result, BaseModel) else ""
+    is_file = isinstance(getattr(result, "tables", None), BaseModel) or isinstance(result, BaseModel)
+    note = "<div>Values are in SI and radians, unless a unit is stated.</div>" if is_file else ""
     return _framed(result, type(result).__name__, _value(result), note)
 
 
@@ -162,6 +166,7 @@ def _dataset_tables(data: xr.Dataset) -> Iterator[str]:
     is_rao = {"response", "unit", "frequency"} <= data.variables.keys() and data["response"].dtype.kind == "c"
     if is_rao and set(data["response"].dims) == {"channel", "frequency"}:
         yield _rao_table(data)
+    yield from (_table_by_channel(data, name) for name in _HEADLINES if name in data)
     yield _table((_text(name), _cell(data, name, {})) for name in _names_on(data, ()))
     for dim, size in data.sizes.items():
         names = _names_on(data, (dim,))
@@ -170,6 +175,17 @@ def _dataset_tables(data: xr.Dataset) -> Iterator[str]:
         labels = [_cell(data, dim, {dim: index}) if dim in data.coords else "" for index in range(size)]
         rows = ([_text(name), *(_cell(data, name, {dim: index}) for index in range(size))] for name in names)
         yield _table(rows, [_text(dim), *labels])
+
+
+def _table_by_channel(data: xr.Dataset, name: str) -> str:
+    """A variable on `channel` and one more dimension, such as a trial's windows."""
+    others = [dim for dim in data[name].dims if dim != "channel" and dim in data.coords]
+    if "channel" not in data[name].dims or len(others) != 1 or data[name].ndim != 2:
+        return ""
+    channels = [{"channel": index} for index in range(data.sizes["channel"])]
+    places = ({others[0]: index} for index in range(data.sizes[others[0]]))
+    rows = ([_cell(data, others[0], at), *(_cell(data, name, at | one) for one in channels)] for at in places)
+    return _table(rows, [name, *(_cell(data, "channel", one) for one in channels)])
 
 
 def _channel_row(channel: xr.DataArray) -> list[str]:
@@ -183,7 +199,12 @@ def _channel_row(channel: xr.DataArray) -> list[str]:
 def _names_on(data: xr.Dataset, dims: tuple[Any, ...]) -> list[Any]:
     """The variables on these dimensions alone, but for labels and for the ends of intervals."""
     ends = {f"{name}_{end}" for name in data.data_vars for end in ("low", "high")}
-    labels = {*data.dims, "unit", *(name for name in data.coords if data[name].dtype.kind in "fiu")}
+    labels = {
+        *data.dims,
+        "unit",
+        "window_warnings",
+        *(name for name in data.coords if data[name].dtype.kind in "fiu"),
+    }
     names = (*data.coords, *data.data_vars)
     return [name for name in names if data.variables[name].dims == dims and name not in ends | labels]
 

@@ -88,3 +88,10 @@ def test_under_ipython_only_our_datasets_and_lists_change(monkeypatch):
 def test_a_figure_can_show_itself():
     figure = plot_traces(make_run({"wave": [1, 2, 1]}, rate=1), "WAVE")
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_trial_shows_the_height_in_each_window():
+    heights = {"hm0": (("window", "channel"), [[1.5], [2.5]], {"channel_units": "{unit}"})}
+    places = {"window": ["noon", "one"], "channel": ["wave"], "unit": ("channel", ["m"])}
+    trial = xr.Dataset(heights, places, {"kind": "trial", "tanktest_format": 1})
+    assert "hm0 wave noon 1.5 m one 2.5 m" in words(summary_of(trial))
