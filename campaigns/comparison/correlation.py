@@ -71,7 +71,7 @@ def _correlated(
     if measured.sizes["frequency"] and any(counterpart(name, curve) for name in result_channels(measured)):
         predicted, fine = curve, None
         if not predictor.is_linear and "wave_amplitude" in measured.coords:
-            predicted, fine = _run_by_run(predictor, measured, heading, in_seas), curve
+            predicted, fine = _run_by_run(predictor, measured, heading, in_seas, curve), curve
         results["comparison"] = compare(measured, predicted, tolerances=tolerances, curve=fine)
         notices += warnings_of(results["comparison"])
     resistance = correlate_resistance(predictor, measured, tolerances)
@@ -102,13 +102,20 @@ def _curves(
 
 
 def _run_by_run(
-    predictor: Predictor, measured: xr.Dataset, heading: float | None, in_seas: Mapping[str, xr.Dataset]
+    predictor: Predictor,
+    measured: xr.Dataset,
+    heading: float | None,
+    in_seas: Mapping[str, xr.Dataset],
+    curve: xr.Dataset,
 ) -> xr.Dataset:
-    """A model with drag at the measured points, each solved for its run's own wave or sea."""
+    """A model with drag at the measured points, each solved for its run's own wave or sea if known."""
     frequency, amplitudes = measured["frequency"].values, measured["wave_amplitude"].values
     low, high = predictor.frequency_range
     regular = (frequency >= low) & (frequency <= high) & np.isfinite(amplitudes)
     parts = [(measured["run"].values == run, rao) for run, rao in in_seas.items()]
+    if "run" in measured.coords:  # in following seas a gauge on the carriage may give no spectrum
+        unknown = np.isnan(amplitudes) & ~np.isin(measured["run"].values, list(in_seas))
+        parts += [(unknown, curve)] if unknown.any() else []
     if regular.any():
         forces = has_forces(result_channels(measured))
         parts.append(

@@ -70,6 +70,8 @@ def gather(runs: Sequence[Run], outcomes: Mapping[str, Outcome], conditions: Con
         found = {run.id: outcomes[run.id] for run in alike}
         speed = statistics.fmean(speed_of(one.results["rao"]) for one in found.values())
         rao = at_speed(joined(found).assign_attrs({Attr.HEADING: condition.heading}), speed)
+        # Theory's added resistance is that of a body which floats.
+        rao = _with_resistance(rao, {run.id: found[run.id] for run in alike if run.body == "floating"})
         course = Course(condition.heading, speed * conditions.factor("m/s", "model"))
         label, rao = condition.label(members), conditions.resized(rao, "model")
         groups.append(Group(label, condition.configuration, course, rao, found, _typical_sea(found)))
@@ -92,6 +94,16 @@ def _at_shared_speeds(
             run = run.model_copy(update={"speed": speed, "speed_shown": conditions.speed_text(speed)})
         changed.append(run)
     return changed
+
+
+def _with_resistance(rao: xr.Dataset, runs: Mapping[str, Outcome]) -> xr.Dataset:
+    means = {name: one.results["under_way"] for name, one in runs.items() if "under_way" in one.results}
+    for end in ("", "_low", "_high"):
+        key = f"{ADDED_RESISTANCE}_operator{end}"
+        if found := {name: float(one[key]) for name, one in means.items() if key in one}:
+            values = [found.get(name, np.nan) for name in rao["run"].values]
+            rao = rao.assign({ADDED_RESISTANCE + end: ("frequency", values, {Attr.UNITS: "N/m^2"})})
+    return rao
 
 
 def _typical_sea(runs: Mapping[str, Outcome]) -> xr.Dataset | None:
@@ -134,15 +146,6 @@ def joined(runs: Mapping[str, Outcome]) -> xr.Dataset:
     result = make_rao(frequency, responses, units, attrs=attributes, **columns)
     order = np.argsort(frequency, kind="stable")
     series = _series(np.array([rao["frequency"].values[0] for rao in raos]), np.array(amplitudes))
-    for end in ("", "_low", "_high"):
-        towed = (outcome.results.get("under_way", xr.Dataset()) for outcome in runs.values())
-        operators = [float(one.get(f"{ADDED_RESISTANCE}_operator{end}", np.nan)) for one in towed]
-        if np.isfinite(operators).any():
-            result[ADDED_RESISTANCE + end] = (
-                "frequency",
-                np.repeat(operators, sizes)[order],
-                {Attr.UNITS: "N/m^2"},
-            )
     return result.assign_coords(
         run=("frequency", np.repeat(np.array(list(runs), dtype=object), sizes)[order]),
         wave_amplitude=("frequency", np.repeat(amplitudes, sizes)[order], {Attr.UNITS: "m"}),

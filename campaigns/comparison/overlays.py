@@ -11,6 +11,7 @@ from ...core.conventions import Attr
 from ...core.display_units import quantity_text
 from ...core.names import split_sensor
 from ...core.results import result_channels
+from ...theory.correlation.at_speed import is_same_speed, speed_of
 from ...theory.correlation.pairing import counterpart, motion_of
 from ..config.conditions import Conditions
 from ..engine.outcome import Outcome, picture
@@ -70,7 +71,7 @@ def _measured_channels(rao: xr.Dataset) -> list[str]:
 def measured_overlays(
     groups: Sequence[Group],
     correlations: Mapping[tuple[str, int], Outcome],
-    units: str,
+    conditions: Conditions,
     note: Callable[[Mapping[int, Sequence[str]]], str],
 ) -> Iterator[Overlay]:
     """A figure for each measured channel, shared by as many groups as stay readable.
@@ -79,7 +80,7 @@ def measured_overlays(
     """
     known = [_measured_channels(group.rao) for group in groups]
     motions = dict.fromkeys(split_sensor(name)[0] for names in known for name in names)
-    labels_of = [_series_labels(group, units) for group in groups]
+    labels_of = [_series_labels(group, conditions.units) for group in groups]
     for motion in motions:
         having = [
             (index, names)
@@ -99,15 +100,15 @@ def measured_overlays(
                 for prediction in (name for name, other in correlations if other == index):
                     # With one prediction, a curve takes the label and so the colour of its points.
                     own = "" if len(predictions) == 1 and len(sharing) > 1 and at_rest else prediction
-                    condition = group.label if at_rest or group.runs else group.label.partition(", ")[2]
                     for name, curve in correlations[prediction, index].results.items():
                         if name.startswith("curve") and (other := counterpart(motion, curve)):
+                            condition = group.label if at_rest else _curve_label(group, curve, conditions)
                             series_label = labels.get(name.removeprefix("curve").strip(), "")
                             predicted[_joined(own, condition, series_label) or prediction] = _only(
                                 curve, [other]
                             )
-            conditions = [groups[index].label for index, _ in sharing]
-            about = "; ".join(conditions) if all(conditions) else ""  # a part must not pass for the whole
+            titles = [groups[index].label for index, _ in sharing]
+            about = "; ".join(titles) if all(titles) else ""  # a part must not pass for the whole
             yield Overlay(motion, about, measured, predicted, note(dict(sharing)))
 
 
@@ -141,6 +142,19 @@ def _shared_figures(having: list[_Drawn], groups: Sequence[Group], most: int) ->
         else:
             figures += [family[at : at + max(most, 2)] for at in range(0, len(family), max(most, 2))]
     yield from figures
+
+
+def _curve_label(group: Group, curve: xr.Dataset, conditions: Conditions) -> str:
+    """A curve says what it was made for. A table's nearest rows may not be quite the test's."""
+    speed, heading = speed_of(curve), curve.attrs.get(Attr.HEADING)
+    if group.runs and is_same_speed(speed, group.course.speed):
+        return group.label
+    is_turned = group.trial and group.heading is not None and heading is not None
+    return _joined(
+        group.configuration or "",
+        degrees_text(math.radians(round(math.degrees(heading or 0.0)))) if is_turned else "",
+        conditions.speed_text(speed, conditions.size) if speed or not group.trial else "",
+    )
 
 
 def _course_text(course: Course, conditions: Conditions) -> str:

@@ -115,6 +115,8 @@ def replay_run(
     sea, record = (conditions.resized(results[name], "model") for name in ("sea", "excerpt"))
     band = np.array(_REPLAY_BAND) / float(sea["tp"][0])
     forces = has_forces(map(str, record))
+    wave = record[INCIDENT_WAVE]  # under way it is still at its gauge
+    ahead = wave.attrs.get(Attr.DOWN_WAVE, 0.0) if course.speed else 0.0
     replays, notices = {}, []
     for prediction in predictions:
         predictor = Predictor(prediction.table, conditions, course)
@@ -124,7 +126,7 @@ def replay_run(
         if not moving.data_vars:
             continue
         try:
-            replays[prediction.name] = replay(rao, record[INCIDENT_WAVE], moving)
+            replays[prediction.name] = replay(rao, wave, moving, down_wave=ahead)
             notices += [
                 one for one in warnings_of(replays[prediction.name]) if one not in warnings_of(record)
             ]

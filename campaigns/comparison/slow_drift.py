@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from ...core.results import result_channels
+from ...core.results import recorded_frequency, result_channels
 from .measured import Group
 
 _NOTABLE = 0.1  # of a response's variance; less changes its significant value by under 5 %
@@ -49,7 +49,7 @@ def slow_drifts(group: Group) -> list[SlowDrift]:
     drifts = []
     for channel, runs in found.items():
         run, one = max(runs.items(), key=lambda item: float(item[1]["hm0_slow"]))
-        lowest = float(group.runs[run].results["rao"]["frequency"].min())
+        lowest = float(recorded_frequency(group.runs[run].results["rao"]).min())
         fraction = float(one["hm0_slow"] / one["hm0"]) ** 2
         drifts.append(SlowDrift(channel, run, one, fraction, float(one["tp"]) * lowest > 1, tuple(runs)))
     return drifts

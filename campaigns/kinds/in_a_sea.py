@@ -24,6 +24,7 @@ from ...core.provenance import inherited
 from ...core.results import recorded_frequency, result_channels
 from ...core.run import channel_names, rate_of, select_window
 from ...core.seas import SeaState
+from ...theory.correlation.at_speed import is_following
 from ..engine.outcome import INCIDENT_WAVE, Outcome, Picture, picture
 from .context import RunContext
 from .responses import named_responses, stacked_records
@@ -48,7 +49,7 @@ def sea_outcome(
     band = float(recorded_frequency(rao).min()), float(recorded_frequency(rao).max())
     own, is_towed = context.record if alone is None else alone, context.run.is_under_way
     if is_towed:  # its one gauge gives the sea, but not the wave at the body
-        gauges = dict.fromkeys(json.loads(rao.attrs[Attr.REFERENCE]), 0.0)
+        places, gauges = gauges, dict.fromkeys(json.loads(rao.attrs[Attr.REFERENCE]), 0.0)
     is_apart = alone is not None or rao.attrs.get(Attr.MOUNT) == "tank"
     wave = incident_wave(own, gauges, context.conditions.depth)
     waves = wave.to_dataset(name=INCIDENT_WAVE).assign_attrs(inherited(wave))
@@ -66,8 +67,11 @@ def sea_outcome(
         period = peak_period_met(rao) if is_towed else float(results["sea"]["tp"][0])
         if channels:
             results |= {"spectra": spectra_of(both, period), "events": events_of(both, period)}
-        if alone is None and not is_towed and channels and usable_samples(both, channel_names(both)) is None:
-            results["excerpt"] = _excerpt(both, band[1], period)
+        is_replayed = not is_apart and not (is_towed and is_following(context.run.heading))
+        if is_replayed and channels and usable_samples(both, channel_names(both)) is None:
+            results["excerpt"] = excerpt = _excerpt(both, band[1], period)
+            if is_towed:
+                excerpt[INCIDENT_WAVE].attrs[Attr.DOWN_WAVE] = places[next(iter(gauges))]
         if context.run.kind == "extremes":
             results["extremes"] = extremes(both, split=SPLIT / period, check=False, find_window=False)
     except NoResultError as error:

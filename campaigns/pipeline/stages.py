@@ -227,13 +227,13 @@ def _correlate(study: Study, runner: JobRunner) -> None:
     study.descriptions = runner.do(
         "models", {t.name: runner.job(describe, t, conditions) for t in study.predictions}
     )
-    in_seas = {}
+    in_seas, floating = {}, {run.id for run in study.runs if run.body == "floating"}
     for prediction, _, group in _pairs(study):
         for run, outcome in group.runs.items():
             if "sea" in outcome.results:
                 results: dict[str, xr.Dataset] = {
                     key: outcome.results[key]
-                    for key in ("rao", "sea", "statistics", "under_way")
+                    for key in ("rao", "sea", "statistics", *["under_way"] * (run in floating))
                     if key in outcome.results
                 }
                 in_seas[prediction.name, run] = runner.job(
@@ -365,7 +365,7 @@ def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
     conditions, report = study.conditions, study.campaign.tables.report
     length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
     overlays = [
-        *measured_overlays(study.groups, study.correlations, report.units, partial(_figure_note, study)),
+        *measured_overlays(study.groups, study.correlations, conditions, partial(_figure_note, study)),
         *predicted_overlays(study.curves, conditions),
     ]
     overlays = [one for one in overlays if one.channel not in study.noise_channels]

@@ -35,13 +35,34 @@ def _omissions(study: Study) -> dict[Omission, list[str]]:
         for run in outcome.facts.get("unlike_decays", ()):
             reason = f"not used to update '{name}', since its speed or another condition differs"
             runs.setdefault(Omission(reason), []).append(run)
+    for reason, run in dict.fromkeys(_not_compared_at_speed(study)):
+        runs.setdefault(Omission(reason), []).append(run)
+    return dict(sorted(runs.items(), key=lambda item: (item[0].start is not None, bool(item[0].channel))))
+
+
+def _not_compared_at_speed(study: Study) -> Iterator[tuple[str, str]]:
+    """What is set against theory at rest, but cannot be for a run under way: the reason, and the run."""
     drifting = {name for (name, _), outcome in study.drifts.items() if outcome.results}
     for name, index in study.correlations:
-        if name in drifting and study.groups[index].course.speed:
-            reason = f"not set against the mean and slow drift of '{name}', which are those of a body at rest"
-            runs.setdefault(Omission(reason), []).extend(study.groups[index].runs)
-    runs = {one: own for one, own in runs.items() if own}
-    return dict(sorted(runs.items(), key=lambda item: (item[0].start is not None, bool(item[0].channel))))
+        group = study.groups[index]
+        for run, outcome in group.runs.items() if group.course.speed else ():
+            if study.lacks_theory(name, index):
+                yield f"not compared with '{name}', which has no theory at this speed", run
+                continue
+            if name in drifting:
+                yield (
+                    f"not set against the mean and slow drift of '{name}', which are for a body at rest",
+                    run,
+                )
+            if outcome.facts["wave_kind"] == "regular":
+                continue
+            if "sea" not in outcome.results:
+                yield (
+                    "its significant responses are not predicted, since its sea's spectrum is not known",
+                    run,
+                )
+            if "excerpt" not in outcome.results:
+                yield "not replayed: at speed that needs a gauge on the carriage, and no following seas", run
 
 
 def _span(one: Omission) -> list[Entry]:

@@ -22,13 +22,21 @@ _SENTENCES = {
 }
 
 
+def _codes_of(run: str, study: Study) -> list[str]:
+    """The warnings that bear on a run's towing force."""
+    sensors = study.outcomes[run].facts["sensors"]
+    forces = [name for name, sensor in sensors.items() if sensor["role"] == "force_x"]
+    return study.warning_codes([run], forces[0] if forces else None)
+
+
 def _scored(study: Study) -> Iterator[tuple[str, str, xr.Dataset, list[str]]]:
     """Each prediction, the group's label, their scores, and the warnings that bear on them."""
     for (prediction, index), outcome in study.correlations.items():
         if (found := outcome.results.get(ADDED_RESISTANCE)) is not None:
             codes = [one.code for one in outcome.warnings if one.channel in (None, RESISTANCE_CHANNEL)]
-            of_runs = study.warning_codes(scored_runs(found) if study.groups[index].runs else (), "force_x")
-            yield prediction, study.groups[index].label, found, [*codes, *of_runs]
+            for run in scored_runs(found) if study.groups[index].runs else ():
+                codes += _codes_of(run, study)
+            yield prediction, study.groups[index].label, found, codes
 
 
 def _in_regular_waves(study: Study) -> Iterator[Block]:
@@ -63,10 +71,20 @@ def _in_seas(study: Study) -> Iterator[Block]:
             if measured and predicted:
                 error = percent(predicted.value / measured.value - 1) if measured.value > 0 else None
                 verdict = verdict_on(measured, predicted, study.campaign.tables.tolerances.drift)
-                rows.append([run_link(run), prediction, measured, predicted, error, verdict])
+                rows.append(
+                    [
+                        run_link(run),
+                        prediction,
+                        measured,
+                        predicted,
+                        error,
+                        verdict,
+                        mark(_codes_of(run, study)),
+                    ]
+                )
     if rows:
         header: list[Heading] = ["Run", "Prediction", "Measured", "Predicted", UnitColumn(count=2)]
-        header += [ColumnIn("Error", "%"), "Verdict"]
+        header += [ColumnIn("Error", "%"), "Verdict", WARNINGS]
         caption = "Mean added resistance in irregular waves. Theory is fed the measured spectrum."
         yield make_table("added resistance in seas", caption, header, rows, study.conditions)
 

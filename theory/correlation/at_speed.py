@@ -14,6 +14,7 @@ from ...core.provenance import source_of
 from ...core.waves import encounter_frequency
 
 SAME_SPEED = 0.02  # relative; it moves an encounter frequency by about 1 %, and allows for rounded knots
+_FROM_ASTERN = 1e-3  # cosine of the heading; beam seas are typed rounded
 ADDED_RESISTANCE = "added_resistance"  # the variable of an RAO that holds it, per wave amplitude squared
 
 
@@ -62,6 +63,11 @@ def met_at(rao: xr.Dataset, frequency: Floats) -> Floats:
             f"{source_of(rao)}: is at speed, so it needs a heading. Give `heading`; head seas are 180 deg."
         )
     return encounter_frequency(frequency, speed, rao.attrs[Attr.HEADING], rao.attrs.get(Attr.WATER_DEPTH))
+
+
+def is_following(heading: float) -> bool:
+    """Whether the waves come from abaft the beam, so that several may be met at one frequency."""
+    return math.cos(heading) > _FROM_ASTERN
 
 
 def is_met_in_order(met: Floats) -> bool:

@@ -13,14 +13,13 @@ from ...core.tables.reading import TextTable
 from ...core.units import same_dimensions
 from ...core.waves import encounter_frequency
 from ..hydrodynamics import SAME_HEADING
-from .at_speed import is_same_speed, shared_speeds
+from .at_speed import is_following, is_same_speed, shared_speeds
 from .rao_columns import RaoColumn
 
 _OWN = ("period", "frequency", "omega")
 # In the order of choice. A table that has its waves' own periods needs no length, speed or heading for them.
 _AXES = (*_OWN, "wavelength", "wavelength_ratio", "length_ratio", *(f"encounter_{kind}" for kind in _OWN))
 _SAME_FREQUENCY = 0.1  # relative; a frequency may be typed with one or two digits
-_FROM_ASTERN = 1e-3  # cosine of the heading; with more, the waves follow the ship
 _HALVINGS = 50  # of an interval, which leave only rounding error
 
 
@@ -138,7 +137,7 @@ class RaoRows:
         kind = self._axes[0]
         if not (kind.startswith("encounter") and speed and heading is not None):
             return self._values
-        if math.cos(heading) > _FROM_ASTERN:
+        if is_following(heading):
             raise self._columns[kind].error(
                 "in following seas up to three waves are met at one frequency. Add a column 'period [s]' "
                 "of the waves' own."
