@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...core.arrays import Floats
 from ...core.conventions import Attr
-from ...core.errors import NoResultError
+from ...core.errors import TanktestError
 from ...core.interpolation import merge_repeats, within
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.provenance import inherited
@@ -50,7 +50,7 @@ def correlate_resistance(predictor: Predictor, measured: xr.Dataset, tolerances:
             warned = predictor.rao(heading, frequency[inside], amplitude=amplitude, resistance=True)
         else:
             warned = curve
-    except NoResultError as error:
+    except TanktestError as error:
         return Outcome(warnings=(Notice(WarningCode.NO_PREDICTION, str(error), RESISTANCE_CHANNEL),))
     if (line := measured_resistance(curve)) is None:
         message = "the table has none, so it is not compared. Add a column 'added resistance [N/m^2]'."
@@ -75,12 +75,12 @@ def _scored(points: xr.Dataset, predicted: Floats, tolerances: Tolerances) -> xr
     )
     misfit, ours, theirs = Misfit(errors, margins, allowed), measured[scored], predicted[scored]
     scores = dict.fromkeys(("bias", "nrmse", "uncertainty", "peak_ratio"), np.nan)
-    if ours.sum() > 0:
+    if ours.any():
         size = np.linalg.norm(ours)
-        scores["bias"] = theirs.sum() / ours.sum() - 1
+        scores["bias"] = (theirs - ours).sum() / np.abs(ours).sum()
         scores["nrmse"] = float(np.linalg.norm(theirs - ours) / size)
         scores["uncertainty"] = float(np.linalg.norm(margin[scored]) / size) or np.nan
-        scores["peak_ratio"] = theirs.max() / ours.max()
+        scores["peak_ratio"] = np.abs(theirs).max() / np.abs(ours).max()
     result = points.assign({name: ((), value, {Attr.UNITS: "1"}) for name, value in scores.items()}).assign(
         predicted=points[ADDED_RESISTANCE].copy(data=predicted),
         points=((), np.int32(scored.sum()), {Attr.UNITS: "1"}),

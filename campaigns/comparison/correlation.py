@@ -9,9 +9,11 @@ from ...core.errors import NoResultError, TanktestError
 from ...core.interpolation import interpolate_response
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.results import result_channels
+from ...theory.correlation.at_speed import met_at
 from ...theory.correlation.pairing import counterpart, motion_of
 from ...theory.correlation.scores import compare
 from ...theory.correlation.tolerances import Tolerances
+from ...theory.speed.encounters import RIDING
 from ..config.conditions import Conditions
 from ..engine.outcome import Outcome
 from ..predictor import Course, Prediction, Predictor, has_forces
@@ -76,6 +78,9 @@ def _correlated(
         notices += warnings_of(results["comparison"])
     resistance = correlate_resistance(predictor, measured, tolerances)
     results, notices = results | resistance.results, [*notices, *resistance.warnings]
+    own = measured["frequency"].values[np.isfinite(measured["response"].values).any(axis=0)]
+    if np.all(np.abs(met_at(measured, own)) >= RIDING * own):  # only the curve reaches waves that are ridden
+        notices = [one for one in notices if one.code != WarningCode.LOW_ENCOUNTER_FREQUENCY]
     # Curve and scores are solved apart, and each words the same warning for its own periods.
     return Outcome(results, warnings=tuple({(one.code, one.channel): one for one in notices}.values()))
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core.arrays import Floats
 from ...core.conventions import Attr
-from ...core.errors import NoResultError
+from ...core.errors import NoResultError, TanktestError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.results import channel_coordinates, result_channels
 from ...theory.correlation.at_speed import ADDED_RESISTANCE
@@ -62,7 +62,7 @@ def _mean_resistance(
     own_sea = None if predictor.is_linear else sea
     try:
         curve = predictor.rao(predictor.course.heading, predictor.through(band), sea=own_sea, resistance=True)
-    except NoResultError:
+    except TanktestError:  # a source with no sections has none
         return {}
     if (line := measured_resistance(curve)) is None:
         return {}

@@ -1,5 +1,6 @@
 """The sea trials of a campaign."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import cast
@@ -7,9 +8,11 @@ from typing import cast
 import xarray as xr
 
 from ...core.conventions import Attr
-from ...core.names import fold
-from ...core.notices import Notice, WarningCode, warnings_of
+from ...core.names import fold, matches
+from ...core.notices import Notice, WarningCode, listed, warnings_of
 from ...core.provenance import is_simulated
+from ...core.results import result_channels
+from ..config.campaign_file import ChannelTable
 from ..config.conditions import Conditions, Size
 from ..config.run_list import Run, layered_channels
 from ..engine.jobs import JobRunner, failure_text
@@ -25,6 +28,7 @@ _NOT_APPLIED = Notice(
     WarningCode.NOT_APPLIED,
     "zero runs and balance matrices are not applied to a trial. Calibrate channel by channel.",
 )
+_OF_ONE_SENSOR = ("gain", "calibration", "delay", "position", "down_wave")
 _SIZE_ASSUMED = Notice(
     WarningCode.SCALE_ASSUMED,
     'the trial is taken to be of the model, and is scaled with it. Give size = "full" if it is of the ship, '
@@ -62,9 +66,7 @@ def _analysed(run: Run, study: Study, runner: JobRunner) -> Outcome:
     drawn = next(perform("trial figures", [partial(_draw, trial, study.conditions)]))
     notices = [*warnings_of(trial), *([_NOT_APPLIED] if run.zero or study.campaign.tables.balances else [])]
     notices += [Notice(WarningCode.NOT_DRAWN, drawn.error)] if drawn.error else []
-    has_tank_runs = any(other.kind != "trial" for other in study.runs)
-    if run.size is None and has_tank_runs and study.conditions.scale not in (None, 1):
-        notices.append(_SIZE_ASSUMED)
+    notices += _scale_notices(run, study, trial)
     facts: Facts = _facts(plan, settings, runner) | {"simulated": is_simulated(trial)}
     return Outcome({"trial": trial}, drawn.pictures, tuple(notices), facts=facts)
 
@@ -73,8 +75,38 @@ def _size_of(run: Run, study: Study) -> Size:
     return "full" if run.size == "full" and study.conditions.scale is not None else "model"
 
 
+def _enlarged(table: ChannelTable, metres: float) -> ChannelTable:
+    """`[channels]` is at model scale, and a run's own keys are at its record's."""
+    sizes = {
+        "position": table.position and tuple(metres * x for x in table.position),
+        "down_wave": table.down_wave and metres * table.down_wave,
+        "delay": table.delay * math.sqrt(metres),
+    }
+    return table.model_copy(update={key: value for key, value in sizes.items() if value})
+
+
+def _scale_notices(run: Run, study: Study, trial: xr.Dataset) -> Iterator[Notice]:
+    """Beside a model's runs, a ship must not be scaled with them, nor take on their sensors' corrections."""
+    if study.conditions.scale in (None, 1) or all(other.kind == "trial" for other in study.runs):
+        return
+    if run.size is None:
+        yield _SIZE_ASSUMED
+    in_tank = {fold(name): table for name, table in study.campaign.channels.items()}
+    for name in result_channels(trial) if run.size == "full" else ():
+        table = in_tank.get(fold(name), ChannelTable())
+        stated = [key for key in _OF_ONE_SENSOR if getattr(table, key) != getattr(ChannelTable(), key)]
+        if stated and not matches(name, run.channels):
+            message = (
+                f"takes its {listed(stated)} from [channels], which is at model scale. If the ship's sensor "
+                "differs, describe it in the run's own channels."
+            )
+            yield Notice(WarningCode.SCALE_ASSUMED, message, name)
+
+
 def _settings(run: Run, study: Study) -> Settings:
-    tables, sensors = study.campaign.tables, layered_channels(study.campaign.channels, run.channels)
+    tables, metres = study.campaign.tables, study.conditions.factor("m", "model", _size_of(run, study))
+    common = {name: _enlarged(table, metres) for name, table in study.campaign.channels.items()}
+    sensors = layered_channels(common, run.channels)
     return Settings(
         window=run.trial.window,
         sensors={fold(name): table for name, table in sensors.items()},
@@ -100,7 +132,13 @@ def _cached(
 def _draw(trial: xr.Dataset, conditions: Conditions) -> Outcome:
     from ..figures.trial import trial_figures
 
-    figures = trial_figures(conditions.resized_if_able(trial), conditions.units)
+    shown = conditions.resized_if_able(trial)
+    # Only a trial that is not scaled keeps to UTC.
+    is_scaled = conditions.factor("s", trial.attrs.get(Attr.SIZE, "model")) != 1
+    shown.attrs = {
+        key: one for key, one in shown.attrs.items() if key != (Attr.START_TIME if is_scaled else Attr.SCALE)
+    }
+    figures = trial_figures(shown, conditions.units)
     return Outcome(pictures={name: picture(caption, figure) for name, caption, figure in figures})
 
 

@@ -51,6 +51,10 @@ _METHODS = {
         "Models are solved in the frequency domain. Drag and quadratic damping are linearised for each run's "
         "own wave height or sea in the scores, and for the median regular wave in the curves."
     ),
+    "speed": (
+        "At speed, RAOs stand at the waves' own periods, and theory is taken at each test's mean speed. "
+        "Strips follow Salvesen, Tuck and Faltinsen, and their added resistance Gerritsma and Beukelman."
+    ),
     "table": ("Tables of RAOs are interpolated as complex values, and are never extrapolated."),
 }
 
@@ -60,6 +64,7 @@ def methods_section(study: Study) -> Iterator[Block]:
     outcomes = [outcome for _, outcome in study.good_runs()]
     used = {name for outcome in outcomes for name in outcome.results} | ({"quality"} if outcomes else set())
     used |= {"model" if prediction.table.model else "table" for prediction in study.predictions}
+    used |= {"speed" for _, index in study.correlations if study.groups[index].course.speed}
     used |= {"simulation"} if study.simulations else set()
     if any("(accelerometers)" in name for outcome in outcomes for name in outcome.facts.get("sources", ())):
         used.add("accelerometers")

@@ -199,7 +199,7 @@ PHRASES = {
     "axes_not_upright": "sensor not upright",
     "heading_unsteady": "heading not steady",
     "heading_assumed": "wave heading assumed",
-    "scale_assumed": "trial taken to be at model scale",
+    "scale_assumed": "model scale assumed",
     "speed_not_in_theory": "no theory at this speed",
     "no_prediction": "no prediction possible",
     "no_inertial_motion": "no motion from the inertial unit",

@@ -15,6 +15,9 @@ from .numbers import ColumnIn, Entry, Heading, UnitColumn, make_table, percent, 
 from .records import WARNINGS, mark, marks_after
 
 _PLACE = "added resistance scores"
+_SAME_THEORY = (
+    "The virtual tank's added resistance comes from the same theory, so agreement is no proof of it."
+)
 _SENTENCES = {
     AGREES: (" ", " with the test"),
     DISAGREES: (" ", " with the test"),
@@ -93,13 +96,17 @@ def resistance_section(study: Study) -> Iterator[Block]:
     """The scores in regular waves, and the means in seas."""
     if tables := [*_in_regular_waves(study), *_in_seas(study)]:
         tolerance = study.campaign.tables.tolerances.drift
+        is_rehearsed = any(
+            one.facts.get("simulated") for group in study.groups for one in group.runs.values()
+        )
         rule = say(
             f"A prediction agrees if it is within {100 * tolerance:g} % of the measurement, beyond its "
             "interval. The figures stand with ",
             Link("the RAOs", "raos"),
             ".",
         )
-        yield Section(_PLACE, "Added resistance", [rule, *tables])
+        notes = [say(_SAME_THEORY, style="note")] if is_rehearsed else []
+        yield Section(_PLACE, "Added resistance", [rule, *notes, *tables])
 
 
 def resistance_verdicts(study: Study) -> Iterator[Text]:

@@ -1,15 +1,21 @@
 """Theory, a model at several speeds and a ship on trial, in one campaign."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.campaigns import Folder
 from support.sea_trials import SPAR, Sea, write_run
+from support.towing_tank import ADDED, Tow, heave_rao
 from support.under_way import KNOT, LENGTH, G, heave, heave_columns, resistance, write_columns
+from support.wigley import periods_at, wigley_model
 
 from tanktest.campaigns import load_campaign, write_report
+from tanktest.campaigns.comparison.run_condition import by_condition
 from tanktest.campaigns.sea_trial.analyse import analyse_sea_trial
-from tanktest.core import load, warnings_of
+from tanktest.core import load, save, warnings_of
+from tanktest.theory import fit_parameters, predict
 
 SCALE, OMEGA, FINE = 25, np.linspace(0.4, 1.1, 12), np.geomspace(0.2, 2.5, 200)
 CAMPAIGN = """
@@ -28,6 +34,19 @@ size = "full"
 speed = 5
 heading = "172 deg"
 channels = { z = { role = "heave" } }
+"""
+TOWED_CHANNELS = """
+channels.wave = { role = "wave", down_wave = -2 }
+channels.Fx.role = "force_x"
+channels.U.role = "speed"
+report.seas_drawn = 0
+"""
+TOWED_RUNS = """
+defaults = { speed = 1.2, heading = "180 deg" }
+runs = [
+    { id = "calm" }, { id = "a", kind = "regular" }, { id = "b", kind = "regular" },
+    { id = "fast", kind = "regular" }, { id = "sea", kind = "irregular" },
+]
 """
 
 
@@ -92,9 +111,54 @@ def test_a_source_with_no_speed_is_refused_for_a_trial_under_way(tmp_path):
     assert any("members have no theory for forward speed" in one.message for one in warnings_of(trial))
 
 
-def test_a_speed_is_named_at_the_reports_scale(tmp_path):
-    from tanktest.campaigns.comparison.run_condition import by_condition
+@pytest.fixture(scope="module")
+def towed(tmp_path_factory):
+    """Closed forms at 1:25, with a table of the same for theory. One run was towed a sixth too fast."""
+    folder = Folder(tmp_path_factory.mktemp("towed"), "scale = 25", channels=TOWED_CHANNELS, runs=TOWED_RUNS)
+    tow, riding = Tow(duration=40), {"riding": {"wave": -2}, "keep": "U"}
+    records = {
+        "calm": tow.calm(keep="U"),
+        "a": tow.regular(1.8, **riding),
+        "b": replace(tow, speed=1.21).regular(1.4, **riding),
+        "fast": replace(tow, speed=1.4).regular(1.8, **riding),
+        "sea": replace(tow, duration=150).sea(band=(0.6, 2.5), **riding),
+    }
+    for name, record in records.items():
+        save(record, folder.root / "runs" / f"{name}.nc")
+    periods = np.geomspace(0.6, 4, 150)
+    columns = {"period [s]": periods, "added resistance [N/m^2]": ADDED}
+    write_columns(folder.root / "theory.csv", [columns | heave_columns(heave_rao(tow.met(periods)))])
+    folder.prediction += 'size = "model"\nspeed = 1.2'
+    return folder, write_report(folder.file, folder.output)
 
+
+def test_runs_are_compared_at_the_speed_that_was_measured(towed):
+    folder, report = towed
+    assert {(v.group, v.channel): v.verdict for v in report.verdicts} == {
+        ("at 6 m/s", "heave"): "agrees",
+        ("at 6 m/s", "added resistance"): "agrees",
+    }
+    assert [row["Runs"] for row in folder.table("left-out") if "no theory at" in row["Why"]] == ["fast"]
+
+
+def test_a_sea_at_speed_is_replayed_and_has_its_responses_and_resistance(towed):
+    folder, _ = towed
+    assert float(folder.table("replays")[0]["RMS error [%]"]) < 3
+    assert abs(float(folder.table("significant-responses")[0]["Error [%]"])) < 5
+    (row,) = folder.table("added-resistance-in-seas")
+    assert float(row["Predicted"]) == pytest.approx(1.025 * 25**3 * ADDED * 0.08**2 / 8, rel=0.15)
+
+
+def test_a_fit_predicts_each_point_at_its_speed(tmp_path):
+    def hull(damping):
+        return wigley_model(tmp_path, stations=5, more=f"[damping.heave]\nlinear = {damping}")
+
+    measured = predict(hull(120), periods_at([1, 1.25, 1.5]), heading=math.pi, speed=1.5)
+    (estimate,) = fit_parameters(hull(40), ["damping.heave.linear"], [measured]).estimates
+    assert estimate.value == pytest.approx(120, rel=0.01)
+
+
+def test_a_speed_is_named_at_the_reports_scale(tmp_path):
     (tmp_path / "campaign.toml").write_text(
         'scale = 25\nbody.length = 4\nruns = [{ id = "a", speed = 1.2526 }, { id = "b" }]'
     )
