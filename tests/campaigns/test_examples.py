@@ -70,6 +70,19 @@ def check_drift(folder, page):
     assert pd.read_csv(tables / "scores-theory.csv").query("Channel == 'surge'")["RMS error [%]"].max() < 3
 
 
+def check_at_speed(tables):
+    """The analysis gives back the theory that the tank ran, at both speeds and with no warning."""
+    scores = pd.concat(map(pd.read_csv, tables.glob("scores-theory*.csv"))).query("Band == 'all'")
+    assert sorted(scores["Channel"]) == ["heave", "heave", "pitch", "pitch"]
+    assert scores["RMS error [%]"].max() < 2 and scores["Phase error [deg]"].max() < 3
+    runs = pd.read_csv(tables / "runs-at-speed.csv", index_col="Run")
+    assert runs["Warnings"].isna().all()
+    # An independent strip theory gives 28.1 rho g a^2 B^2 / L at Fn 0.3, in waves of the hull's length.
+    assert runs.loc["fn30-100", "Added resistance [N]"] == pytest.approx(
+        28.1 * 9806.65 * 0.02**2 * 0.3**2 / 3, rel=0.05
+    )
+
+
 @pytest.mark.parametrize("example", example_names())
 def test_an_example_runs_and_meets_its_checks(example, tmp_path, tanktest):
     tanktest("new", tmp_path, "--example", example)
@@ -82,6 +95,8 @@ def test_an_example_runs_and_meets_its_checks(example, tmp_path, tanktest):
         assert ours[label] == pytest.approx(value, rel=fraction), label
     if example == "moored-semisub":
         check_drift(tmp_path, page)
+    if example == "wigley":
+        check_at_speed(tmp_path / "report" / "tables")
 
 
 def test_in_the_demo_blind_theory_misses_the_resonance_and_the_updated_one_meets_it(
