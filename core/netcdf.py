@@ -36,6 +36,19 @@ def open_netcdf(path: Path, *, to_write: bool = False) -> Iterator[Any]:
         yield file
 
 
+@contextmanager
+def reading_whole() -> Iterator[None]:
+    """A file that is opened within this keeps no chunks, which would be a second copy of all that is read."""
+    import netCDF4
+
+    usual = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(size=0)
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*usual)
+
+
 def stored_names(names: Iterable[str]) -> dict[str, str]:
     """A distinct name that CF allows for each name. The attribute `original_name` keeps the other."""
     names = list(names)
@@ -172,7 +185,7 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
     """
     path = existing_file(path)
     try:
-        with ascii_alias(path) as alias:
+        with ascii_alias(path) as alias, reading_whole():
             stored = xr.load_dataset(
                 alias, engine="netcdf4", group=group, decode_times=False, decode_timedelta=False
             )

@@ -60,9 +60,9 @@ def encoding_of(content: bytes) -> str:
 def _code_page(content: bytes) -> str:
     sample = b"\n".join(dict.fromkeys(line for line in content.splitlines() if not line.isascii()))
     sample = sample[:_SAMPLE_BYTES].rpartition(b"\n")[0] if len(sample) > _SAMPLE_BYTES else sample
-    as_utf8 = sample.decode("utf-8", errors="replace")
-    strays = as_utf8.count("\N{REPLACEMENT CHARACTER}")
-    if sum(not character.isascii() for character in as_utf8) > _UTF8_MAJORITY * strays:
+    decoded = sample.decode("utf-8", errors="replace")
+    strays = decoded.count("\N{REPLACEMENT CHARACTER}")
+    if sum(not character.isascii() for character in decoded) > _UTF8_MAJORITY * strays:
         return "utf-8"
     # Statistics mistake a lone degree sign for almost any script. Western text has its accents singly.
     western = sample.decode("cp1252", errors="replace")
@@ -106,14 +106,20 @@ def read_utf8(
     path = existing_file(path)
     if path.stat().st_size > LARGEST_TEXT_FILE:
         raise InputError(f"{path}: is over the limit of {LARGEST_TEXT_FILE >> 30} GiB for text. Split it.")
-    content = path.read_bytes()
+    return as_utf8(path.read_bytes(), path.name, encoding, remedy)
+
+
+def as_utf8(
+    content: bytes, name: str, encoding: str | None, remedy: str = _NAME_THE_ENCODING
+) -> tuple[bytes, list[Notice]]:
+    """`read_utf8`, for bytes from the file of this name."""
     found = encoding or encoding_of(content)
     if found != "utf-8" or b"\r" in content or not content.isascii():
         content = decode(content, found).encode("utf-8", errors="replace")
     if encoding or found.startswith("utf") or found == "cp1252":
         return content, []
     message = (
-        f"{path.name} does not state its encoding, and was read as {found}. The numbers do not depend on it. "
+        f"{name} does not state its encoding, and was read as {found}. The numbers do not depend on it. "
         f"{remedy}"
     )
     return content, [Notice(WarningCode.ENCODING_GUESSED, message)]

@@ -69,7 +69,8 @@ _EVERYDAY = {
     "meter": (1.0, "m"), "millimeter": (1e-3, "m"), "centimeter": (1e-2, "m"), "kilogram": (1.0, "kg"),
     "second": (1.0, "s"), "minute": (60.0, "s"), "hour": (3600.0, "s"), "hertz": (1.0, "Hz"),
     "radian": (1.0, "rad"), "degree": (math.pi / 180, "rad"), "newton": (1.0, "N"), "kilonewton": (1e3, "N"),
-    "pascal": (1.0, "Pa"), "watt": (1.0, "W"), "volt": (1.0, "V"),
+    "pascal": (1.0, "Pa"), "watt": (1.0, "W"), "volt": (1.0, "V"), "percent": (0.01, "1"),
+    "millisecond": (1e-3, "s"), "nautical_mile": (1852.0, "m"), "knot": (1852 / 3600, "m/s"),
 }  # fmt: skip
 _WHOLE_DIMENSIONS = {
     "rad": Dimensions(radian=1),

@@ -176,3 +176,10 @@ def test_help_loads_no_numerical_library():
     script = "import sys; from tanktest.cli.main import main; main(['--help'], standalone_mode=False)"
     script += "; print(*sys.modules)"
     assert not {"numpy", "xarray", "pydantic"} & set(run(sys.executable, "-c", script).split())
+
+
+def test_an_ordinary_run_is_analysed_without_the_libraries_that_are_slow_to_load():
+    modules = ["cli.commands.rao_command", "campaigns.pipeline.outputs", "campaigns.kinds.in_waves"]
+    script = f"import sys, {', '.join(f'tanktest.{name}' for name in modules)}; print(*sys.modules)"
+    slow = {"scipy.signal", "scipy.stats", "scipy.optimize", "scipy.interpolate", "pint"}
+    assert not slow & set(run(sys.executable, "-c", script).split())

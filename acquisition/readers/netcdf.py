@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.conventions import Attr
-from ...core.netcdf import open_netcdf
+from ...core.netcdf import open_netcdf, reading_whole
 from ...core.notices import Notice, WarningCode, counted
 from ...core.tables.cells import is_time_name
 from ...core.tables.endings import cut_off_notice
@@ -27,7 +27,7 @@ def read(request: Request) -> Contents:
     arrays: list[Array] = []
     facts: dict[str, dict[str, Any]] = {}
     contents = Contents()
-    with refusing_damage(request.path, "netCDF"), open_netcdf(request.path) as file:
+    with refusing_damage(request.path, "netCDF"), reading_whole(), open_netcdf(request.path) as file:
         file.set_auto_maskandscale(False)
         groups = list(_groups(file))
         sizes = [(math.prod(v.shape), _width(v)) for group in groups for v in group.variables.values()]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads its large parts when they are first used
 import xarray as xr
-from scipy.optimize import least_squares
 
 from ...core.arrays import Floats
 from ...core.conventions import Attr
@@ -100,7 +100,7 @@ def _ringing(forces: Floats) -> tuple[DampedWave | None, float]:
     guess, fraction = strongest_wave(time, values, level, (slowest / 2, 0.9 * math.pi))
     if fraction < _RULING / 2:
         return None, 1.0
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         lambda numbers: numbers[0] + DampedWave(*numbers[1:]).at(time) - values,
         [0.0, *guess],
         bounds=([-np.inf] * 4 + [0], np.inf),

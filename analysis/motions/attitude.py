@@ -1,13 +1,17 @@
 """Which way is up, from a strapped-down accelerometer and gyro. Arrays are (sample, axis)."""
 
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy  # which loads its large parts when they are first used
 
 from ...core.arrays import Booleans, Floats
 from .inertial_heave import slow_noise
 from .manoeuvres import Manoeuvre, lasting_acceleration, slow_part
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 _CROSSOVER = 0.5  # of the cut-off
 _LOWEST_CROSSOVER = 0.02  # Hz: below the longest swell; a cheap gyro drifts too far in a longer time
@@ -34,8 +38,10 @@ def up_through_manoeuvres(
     return _along(turned, apparent - own), manoeuvres
 
 
-def _apparent_gravity(force: Floats, rates: Floats, rate: float, cutoff: float) -> tuple[Rotation, Floats]:
-    turned = _accumulated(Rotation.from_rotvec(_steps(_without_bias(rates, force), rate)))
+def _apparent_gravity(force: Floats, rates: Floats, rate: float, cutoff: float) -> tuple["Rotation", Floats]:
+    turned = _accumulated(
+        scipy.spatial.transform.Rotation.from_rotvec(_steps(_without_bias(rates, force), rate))
+    )
     return turned, slow_part(turned.apply(force), rate, _crossover(cutoff))
 
 
@@ -43,7 +49,7 @@ def _crossover(cutoff: float) -> float:
     return max(_CROSSOVER * cutoff, _LOWEST_CROSSOVER)
 
 
-def _along(turned: Rotation, gravity: Floats) -> Floats:
+def _along(turned: "Rotation", gravity: Floats) -> Floats:
     up = turned.apply(gravity, inverse=True)
     return np.asarray(up / np.linalg.norm(up, axis=1, keepdims=True))
 
@@ -70,7 +76,9 @@ def roll_and_pitch(up: Floats) -> tuple[Floats, Floats]:
     They swing about level axes, so that a unit on a sloping mount reads the hull's. Their means are its own.
     """
     mean_roll, mean_pitch = _angles(up.mean(axis=0))
-    roll, pitch = _angles(Rotation.from_euler("xy", np.array([mean_roll, mean_pitch])).apply(up))
+    roll, pitch = _angles(
+        scipy.spatial.transform.Rotation.from_euler("xy", np.array([mean_roll, mean_pitch])).apply(up)
+    )
     return roll + mean_roll, pitch + mean_pitch
 
 
@@ -92,7 +100,7 @@ def _steps(rates: Floats, rate: float) -> Floats:
     return np.concatenate([np.zeros((1, 3)), steps])
 
 
-def _accumulated(steps: Rotation) -> Rotation:
+def _accumulated(steps: "Rotation") -> "Rotation":
     """The running product, taken by halves so that no loop runs over the samples."""
     count = len(steps)
     if count == 1:
@@ -102,4 +110,4 @@ def _accumulated(steps: Rotation) -> Rotation:
     running[1::2] = pairs.as_quat()
     if count > 2:
         running[2::2] = (pairs[: (count - 1) // 2] * steps[2::2]).as_quat()
-    return Rotation.from_quat(running)
+    return scipy.spatial.transform.Rotation.from_quat(running)

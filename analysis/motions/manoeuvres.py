@@ -5,15 +5,18 @@ An accelerometer takes any acceleration that lasts for a tilt of gravity. The gy
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import interpolate, linalg, ndimage, signal
-from scipy.spatial.transform import Rotation
+import scipy  # which loads its large parts when they are first used
 
 from ...core.arrays import Booleans, Floats
 from ...core.conventions import GRAVITY
 from ...core.notices import Notice, WarningCode
 from ..numerics.stretches import stretches
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
 
 LEAST_TURN = math.radians(30)  # the default sector of headings; a helmsman wanders by less
 UNDER_WAY = 0.5  # m/s, a knot: a slower drift has no course, and a smaller change of speed is the sea's doing
@@ -61,15 +64,15 @@ class Manoeuvre:
 
 def slow_part(values: Floats, rate: float, crossover: float) -> Floats:
     """What lies below `crossover` Hz, with no lag."""
-    sections = signal.butter(3, crossover, fs=rate, output="sos")
+    sections = scipy.signal.butter(3, crossover, fs=rate, output="sos")
     padding = min(round(3 * rate / crossover), len(values) - 1)
-    slow = signal.sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding)
+    slow = scipy.signal.sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding)
     return np.ascontiguousarray(slow)
 
 
 def lasting_acceleration(
     apparent: Floats,
-    turned: Rotation,
+    turned: "Rotation",
     turning: Floats,
     usable: Booleans | None,
     rate: float,
@@ -89,7 +92,7 @@ def lasting_acceleration(
     # The filter lets waves through at the record's ends, and the gyro knows nothing across a gap.
     spread = round(_SPREAD * thinned_rate / crossover)
     known = np.ones(len(force), bool) if usable is None else usable[::step]
-    known = ndimage.binary_erosion(known, iterations=2 * spread)
+    known = scipy.ndimage.binary_erosion(known, iterations=2 * spread)
     if np.count_nonzero(known) < _FEWEST_PERIODS * thinned_rate / crossover:
         return np.zeros_like(apparent), []
     stiffness = (_GYRO_HOLDS * thinned_rate / crossover / math.tau) ** 4
@@ -98,7 +101,7 @@ def lasting_acceleration(
         factors, misfit, by_turning = _fitted(force, terms, weights, stiffness, usual)
         size = np.linalg.norm(misfit, axis=1)
         usual = max(float(np.quantile(size[known], _USUAL_QUANTILE)), _LEAST_MISFIT)
-        near = ndimage.maximum_filter1d(size * known, 2 * spread + 1)
+        near = scipy.ndimage.maximum_filter1d(size * known, 2 * spread + 1)
         most = _MOST_GROWTH * near if most is None else most
         excess = np.minimum(near, most) / usual
         weights = known / (1 + (excess / _OUTLIER) ** 4)
@@ -114,17 +117,17 @@ def lasting_acceleration(
     turns = _turns((yaw_rate - steady) * known, thinned_rate)
     found = [one for one in turns if is_under_way or any(map(one.overlaps, changes))]
     found += [one for one in changes if not any(map(one.overlaps, turns))]
-    return interpolate.CubicSpline(time[::step], own)(time), sorted(found, key=lambda one: one.start)
+    return scipy.interpolate.CubicSpline(time[::step], own)(time), sorted(found, key=lambda one: one.start)
 
 
 def _terms(
-    force: Floats, turned: Rotation, turning: Floats, rate: float, crossover: float, step: int
+    force: Floats, turned: "Rotation", turning: Floats, rate: float, crossover: float, step: int
 ) -> Floats:
     """What each unit adds to apparent gravity, as (sample, axis, term), for the unit's two level axes.
 
     The terms are the body's speed, the unit's distance from the pivot, and the two sensors' biases.
     """
-    level = linalg.null_space(turned[::step].apply(force, inverse=True).mean(axis=0)[None])
+    level = scipy.linalg.null_space(turned[::step].apply(force, inverse=True).mean(axis=0)[None])
     axes = (turned.as_matrix().reshape(-1, 3) @ level).reshape(-1, 3, 2)
     centripetal = slow_part(turning[:, None, None] * axes, rate, crossover)[::step]
     swing = np.gradient(centripetal, step / rate, axis=0)
@@ -155,7 +158,7 @@ def _smoothed(columns: Floats, weights: Floats, stiffness: float) -> Floats:
     bands[0], bands[1, :-1], bands[2, :-2] = np.convolve(ones, [1, 4, 1]), np.convolve(ones, [-2, -2]), ones
     bands *= stiffness
     bands[0] += weights
-    return np.asarray(linalg.solveh_banded(bands, weights[:, None] * columns, lower=True))
+    return np.asarray(scipy.linalg.solveh_banded(bands, weights[:, None] * columns, lower=True))
 
 
 def _turns(yaw_rate: Floats, rate: float) -> list[Manoeuvre]:

@@ -6,6 +6,7 @@ from ...core.arrays import Floats
 from ...core.notices import Notice, WarningCode, counted
 from ..numerics.stretches import mask_of, stretches
 from ..quality.faults import Signal, find_spikes
+from .manoeuvres import slow_part
 
 _BELOW_WAVES = 0.5  # of the cut-off
 
@@ -32,8 +33,6 @@ def without_wild_peaks(
     starts, stops = stretches(measured != rival)
     if not starts.size:
         return measured, []
-    from .manoeuvres import slow_part  # it loads scipy.signal, which would double a command's start
-
     rate = (time.size - 1) / float(time[-1] - time[0])
     steady = rival if steady is None else steady
     both = np.column_stack([steady + measured - rival, steady]) - steady.mean()

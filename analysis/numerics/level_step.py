@@ -20,6 +20,7 @@ _ALIKE_AT_AN_END = 4  # the same, where one side is short
 _STANDS_OUT = 4  # times the waves' size, that a step must then be
 _LEFT_OVER = 0.25  # of the step: with more left across it, the change was gradual
 _WIDEST_SWING = 15  # times the waves' size (their median distance from the level): ten standard deviations
+_NOTHING_LEFT = 1e-6  # blocks; with no more, a step is one of those already taken
 _JUMP = 0.5  # of the step, made in one sample
 
 
@@ -73,12 +74,26 @@ def _design(blocks: int, lasts: Sequence[int]) -> Floats:
     return np.column_stack([*(np.arange(blocks) > last for last in lasts), _parabolas(blocks)])
 
 
-def _best_step(means: Floats, others: Sequence[int]) -> tuple[int, float]:
-    """The block after which one more step explains most, and that step's size."""
-    basis = np.linalg.qr(_design(means.size, others))[0] if others else _parabolas(means.size)
-    left = np.arange(1, means.size) - np.sum(np.cumsum(basis, axis=0)[:-1] ** 2, axis=1)
-    projections = -np.cumsum(means - basis @ (means @ basis))[:-1]
-    sizes = projections / np.where(left > 1e-6, left, np.inf)
+@lru_cache(maxsize=4)
+def _overlaps(blocks: int) -> Floats:
+    """The inner products of the steps after each block, once their slow trends are taken out."""
+    slow, lasts = np.cumsum(_parabolas(blocks), axis=0)[:-1], np.arange(1, blocks)
+    return np.asarray(np.minimum.outer(lasts, lasts) - slow @ slow.T)
+
+
+def _best_step(projections: Floats, others: Sequence[int]) -> tuple[int, float]:
+    """The block after which one more step explains most, and that step's size.
+
+    `projections` are the inner products of the blocks' means with each step.
+    """
+    overlaps = _overlaps(projections.size + 1)
+    left, taken = overlaps.diagonal(), list[Floats]()
+    for other in others:  # Gram and Schmidt's method, on the inner products alone
+        if (norm := left[other]) > _NOTHING_LEFT:
+            row = (overlaps[other] - sum(one * one[other] for one in taken)) / norm**0.5
+            left, projections = left - row**2, projections - row * (projections[other] / norm**0.5)
+            taken.append(row)
+    sizes = projections / np.where(left > _NOTHING_LEFT, left, np.inf)
     last = int(np.argmax(projections * sizes))
     return last, float(sizes[last])
 
@@ -89,14 +104,15 @@ def likeliest_steps(values: Floats, block_means: Floats, deviation: float) -> li
     if blocks.size % _PARTS or not deviation > 0:
         return []
     means = np.interp(blocks, blocks[present], block_means[present])
-    lasts: list[int] = []
+    slow, lasts = _parabolas(blocks.size), list[int]()
+    projections = -np.cumsum(means - slow @ (means @ slow))[:-1]
     for _ in range(MOST_STEPS):
-        last, size = _best_step(means, lasts)
+        last, size = _best_step(projections, lasts)
         if abs(size) < _SMALLEST_STEP * deviation:
             return []
         lasts.append(last)
         for number in range(len(lasts) - 1):  # a step that was placed alone may lie between two
-            lasts[number] = _best_step(means, lasts[:number] + lasts[number + 1 :])[0]
+            lasts[number] = _best_step(projections, lasts[:number] + lasts[number + 1 :])[0]
         design = _design(blocks.size, lasts)
         solution = np.linalg.lstsq(design, means)[0]
         fitted, sizes = design @ solution, solution[: len(lasts)]

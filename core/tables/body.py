@@ -5,8 +5,9 @@ import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ class RowShape:
 class TableBody:
     """The rows: each column as numbers if it holds nothing else, and as text on demand."""
 
-    content: bytes
+    content: Callable[[], bytes]
     separator: str
     frame: Any
     line_numbers: Integers
@@ -61,9 +62,9 @@ class TableBody:
         column = self.frame[index]
         if pd.api.types.infer_dtype(column, skipna=False) != "string" or column.isna().any():
             width = self.frame.shape[1]
-            column = _parse(self.content, self.separator, width, usecols=[index], dtype=str, na_filter=False)[
-                index
-            ]
+            column = _parse(
+                self.content(), self.separator, width, usecols=[index], dtype=str, na_filter=False
+            )[index]
         return [cell.strip() if cell.isascii() else _composed(cell) for cell in column.tolist()]
 
 
@@ -115,13 +116,37 @@ def read_body(content: bytes, first_line: int, shape: RowShape) -> TableBody:
     return body_of_rows(split_rows(texts, shape.separator, shape.path, first_line), shape)
 
 
+def read_blocks(
+    blocks: Iterable[bytes | None], first_line: int, shape: RowShape, whole: Callable[[], bytes]
+) -> TableBody | None:
+    """`read_body` for whole lines at a time, so that the text is not kept. None unless all are regular."""
+    columns: list[list[Any]] = [[] for _ in range(shape.width)]
+    lines = []
+    for block in blocks:
+        if block is None or (part := _read_regular(block, first_line, shape)) is None:
+            return None
+        for index, column in enumerate(columns):
+            column.append(part.frame[index])
+        lines.append(part.line_numbers)
+        first_line += block.count(b"\n") + 1
+    if any(len({part.dtype.kind in "fiu" for part in column}) > 1 for column in columns):
+        return None
+    joined = {index: pd.concat(columns.pop(0), ignore_index=True) for index in range(shape.width)}
+    content = cache(lambda: _without_empty_lines(whole()))
+    return TableBody(content, shape.separator, pd.DataFrame(joined, copy=False), np.concatenate(lines))
+
+
+def _without_empty_lines(content: bytes) -> bytes:
+    return re.sub(b"\n\n+", b"\n", content).strip(b"\n")
+
+
 def _read_regular(content: bytes, first_line: int, shape: RowShape) -> TableBody | None:
     ends = np.append(_places_of(content, "\n"), len(content))
     lines = np.flatnonzero(np.diff(ends, prepend=-1) > 1) + first_line
     if lines.size < ends.size:
         if shape.width == 1:
             return None  # here an empty line may be a lost sample
-        content = re.sub(b"\n\n+", b"\n", content).strip(b"\n")
+        content = _without_empty_lines(content)
     separators = lines.size * (shape.width - 1)
     if shape.separator != SPACES and content.count(shape.separator.encode()) != separators:
         return None
@@ -130,7 +155,7 @@ def _read_regular(content: bytes, first_line: int, shape: RowShape) -> TableBody
     except (pd.errors.ParserError, pd.errors.EmptyDataError, pd.errors.ParserWarning):
         return None
     is_regular = len(frame) == lines.size and _is_regular(frame, shape)
-    return TableBody(content, shape.separator, frame, lines) if is_regular else None
+    return TableBody(lambda: content, shape.separator, frame, lines) if is_regular else None
 
 
 def _places_of(content: bytes, character: str) -> Integers:
@@ -184,7 +209,9 @@ def body_of_rows(rows: Iterable[Row], shape: RowShape) -> TableBody:
         raise InputError(f"{shape.path}: has no rows of values. Check that it was saved whole.")
     content = tidy.getvalue().encode()
     notices = _line_notices(shape, short, garbled, hidden)
-    return TableBody(content, "\t", _parse_values(content, "\t", shape), np.array(kept), empty, notices)
+    return TableBody(
+        lambda: content, "\t", _parse_values(content, "\t", shape), np.array(kept), empty, notices
+    )
 
 
 def _refuse_unless_logged(line: int, cells: int, shape: RowShape) -> None:

@@ -1,7 +1,8 @@
 """Tables in delimited text and workbooks, as people and instruments save them."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,9 +11,9 @@ from ..errors import InputError
 from ..files import PathLike, existing_file
 from ..names import find_name
 from ..notices import Notice
-from ..text import read_utf8
+from ..text import LARGEST_TEXT_FILE, as_utf8, read_utf8
 from ..units import conversion
-from .body import RowShape, TableBody, body_of_rows, read_body
+from .body import RowShape, TableBody, body_of_rows, read_blocks, read_body
 from .cells import bare_unit, is_stamp, is_value, plain, proven_marks, split_heading
 from .endings import without_cut_line, without_footer
 from .layout import TableLayout, find_layout
@@ -23,6 +24,8 @@ from .workbooks import is_workbook, sheet_rows
 
 MOST_COLUMNS = 4096  # a wider table most likely has its samples along the rows
 _HEAD_BYTES = 2**20  # also the longest line
+_BLOCK_BYTES = 4 * _HEAD_BYTES  # of a long record at a time; also all that is searched for its layout
+_FEWEST_BLOCKS = 3
 _HEAD_LINES = 200
 _LONGEST_PREAMBLE = 5000  # lines that are searched for the first row of values
 _STARTS_WITH_NUMBER = re.compile(r"[\s\",;]*[-+.]?\d")
@@ -120,7 +123,31 @@ def read_table(
 
 
 def _read_delimited(path: Path, encoding: str | None, decimal: str | None, logged: bool) -> TextTable:
-    content, notices = read_utf8(path, encoding)
+    def whole() -> _Rows:
+        return _rows_in(*read_utf8(path, encoding), path, decimal, logged)
+
+    is_long = logged and _FEWEST_BLOCKS * _BLOCK_BYTES < path.stat().st_size <= LARGEST_TEXT_FILE
+    if is_long and (table := _read_in_blocks(path, encoding, decimal, lambda: whole().content)):
+        return table
+    rows = whole()
+    return rows.table(read_body(rows.content, rows.layout.first_line, rows.shape))
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The text of a table's rows, with no last line end, and what its start and its end have shown."""
+
+    content: bytes
+    layout: TableLayout
+    shape: RowShape
+    marks: Marks
+    notices: list[Notice]
+
+    def table(self, body: TableBody) -> TextTable:
+        return _table(self.shape.path, self.layout, self.shape.separator, body, self.marks, self.notices)
+
+
+def _rows_in(content: bytes, notices: list[Notice], path: Path, decimal: str | None, logged: bool) -> _Rows:
     content = _without_padding(content, path)
     content = without_vectors(content)
     lines = _first_lines(content, path)
@@ -135,8 +162,46 @@ def _read_delimited(path: Path, encoding: str | None, decimal: str | None, logge
         notices += cut
     content, footer = without_footer(content, layout, separator, path, logged=logged)
     marks = _marks(layout, separator, decimal)
-    body = read_body(content, layout.first_line, _shape(path, layout, separator, marks, logged))
-    return _table(path, layout, separator, body, marks, [*notices, *footer])
+    return _Rows(content, layout, _shape(path, layout, separator, marks, logged), marks, [*notices, *footer])
+
+
+def _read_in_blocks(
+    path: Path, encoding: str | None, decimal: str | None, whole: Callable[[], bytes]
+) -> TextTable | None:
+    """A long record, whose text may be thrice the size of its samples. None if it must be read whole.
+
+    Its first and last blocks show its layout, its footer and any cut, as the whole would.
+    """
+    with path.open("rb") as file:
+        head = file.read(_BLOCK_BYTES) + file.readline()
+        start = file.tell()
+        file.seek(-_BLOCK_BYTES, os.SEEK_END)
+        file.readline()
+        stop, tail = file.tell(), file.read()
+        if stop < start or len(tail) < _BLOCK_BYTES / 2 or b"\0" in head or not _is_plain(tail):
+            return None
+        head, notices = as_utf8(head, path.name, encoding)
+        if without_vectors(head) is not head:
+            return None
+        rows = _rows_in(head + as_utf8(tail, path.name, None)[0], notices, path, decimal, True)
+        *first, last = rows.content.split(b"\n", head.count(b"\n") - rows.layout.first_line + 1)
+        if not (first and last):
+            return None
+
+        def blocks() -> Iterator[bytes | None]:
+            yield b"\n".join(first)
+            file.seek(start)
+            while block := file.read(min(_BLOCK_BYTES, stop - file.tell())):
+                block += b"" if block.endswith(b"\n") else file.readline()
+                yield as_utf8(block, path.name, None)[0][:-1] if _is_plain(block) else None
+            yield last
+
+        body = read_blocks(blocks(), rows.layout.first_line, rows.shape, whole)
+    return None if body is None else rows.table(body)
+
+
+def _is_plain(block: bytes) -> bool:
+    return block.isascii() and b"\0" not in block and b"\x1a" not in block
 
 
 def _read_sheet(path: Path, sheet: str | None, decimal: str | None, logged: bool) -> TextTable:
@@ -174,7 +239,7 @@ def _without_padding(content: bytes, path: Path) -> bytes:
 
 def _first_lines(content: bytes, path: Path) -> list[str]:
     """Enough whole lines to pass any preamble and show the rows."""
-    lines = content[: 4 * _HEAD_BYTES].decode(errors="ignore").split("\n", _LONGEST_PREAMBLE)
+    lines = content[:_BLOCK_BYTES].decode(errors="ignore").split("\n", _LONGEST_PREAMBLE)
     if max(map(len, lines[:_LONGEST_PREAMBLE])) > _HEAD_BYTES:
         raise InputError(
             f"{path}: has a line of over 1 MiB. Write one sample to a line, one channel to a column."

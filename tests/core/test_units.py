@@ -176,6 +176,7 @@ def test_a_prefix_may_stand_apart(typed, unit, factor):
 def test_everyday_units_convert_as_pint_converts_them():
     registry, random = pint.UnitRegistry(), np.random.default_rng(0)
     symbols = ["m", "mm", "cm", "kg", "s", "min", "hour", "Hz", "rad", "deg", "N", "kN", "Pa", "W", "V"]
+    symbols += ["percent", "millisecond", "nautical_mile", "knot"]
     for first in symbols:
         second, third = random.choice(symbols, 2)
         text = f"{first}^2*{second}/({third}*s^3)"

@@ -11,6 +11,7 @@ from ...core.arrays import Booleans, Complexes, Floats
 from ...core.conventions import LOADS
 from ...core.interpolation import interpolate_response, merge_repeats
 from .pairing import Pair, motion_of
+from .peaks import peaks_of
 
 _LEAST_PROMINENCE = 0.15  # of the peak's height; a lower one is a ripple
 _SIDE_LOBE = 0.5  # of the largest amplitude in the measured band; a lower peak is a side lobe
@@ -71,19 +72,16 @@ def resonance_in(fine: Floats, curve: Complexes, has_phase: bool, measured: Floa
 
 
 def _resonances(fine: Floats, curve: Complexes, has_phase: bool, measured: Floats) -> Iterator[Resonance]:
-    from scipy.signal import find_peaks, peak_widths
-
     curve = np.nan_to_num(curve)
     amplitude = np.abs(curve)
-    peaks, shape = find_peaks(amplitude, prominence=0)
-    for order in np.argsort(-amplitude[peaks]):
-        peak, prominence = peaks[order], shape["prominences"][order]
+    for found in sorted(peaks_of(amplitude), key=lambda one: -amplitude[one.top]):
+        peak, prominence = found.top, found.prominence
         near = measured.min() / _SEARCH**0.5 < fine[peak] < measured.max() * _SEARCH**0.5
         if not near or prominence < _LEAST_PROMINENCE * amplitude[peak]:
             continue
         level = max(0.5**0.5, 1 - 0.7 * prominence / amplitude[peak])
         drop = (1 - level) * amplitude[peak] / prominence
-        _, _, (left,), (right,) = peak_widths(amplitude, [peak], rel_height=drop)
+        left, right = found.edges(amplitude, drop)
         low, high = np.interp([left, right], np.arange(fine.size), fine)
         turn = float(np.angle(curve[math.floor(left)] * np.conj(curve[math.ceil(right)])))
         if high - low < _WIDEST * fine[peak] and (abs(turn) > _LEAST_PHASE_TURN or not has_phase):
@@ -141,17 +139,13 @@ def _supported_peak(
 
     Where the phase shows the resonance, one lower point will do on a side on which the test ends.
     """
-    from scipy.signal import find_peaks
-
     if phase_turns and near.size > 2:
         inner = np.r_[False, False, near[1:-1], False, False]
         top = _supported_peak(np.pad(amplitude, 1), np.pad(low, 1), np.pad(high, 1), inner, False)
         return None if top is None or high.min() >= low[top - 1] else top - 1
-    peaks, shape = find_peaks(amplitude, prominence=0)
-    sides = zip(peaks, shape["left_bases"], shape["right_bases"], shape["prominences"], strict=True)
     supported = [
-        int(peak)
-        for peak, left, right, prominence in sides
+        peak
+        for peak, left, right, prominence in peaks_of(amplitude)
         if near[peak]
         and prominence >= _LEAST_PROMINENCE * amplitude[peak]
         and amplitude[peak] >= _SIDE_LOBE * low.max()

@@ -141,7 +141,13 @@ class Channel:
 
     def among(self, run: str | None) -> Booleans:
         """The points of this run; of every run if it is None."""
-        return np.ones(self.run.size, bool) if run is None else np.asarray(self.run == run)
+        if run not in self._of_runs:
+            self._of_runs[run] = np.asarray(self.run == run)
+        return self._of_runs[run]
+
+    @cached_property
+    def _of_runs(self) -> dict[str | None, Booleans]:
+        return {None: np.ones(self.run.size, bool)}
 
 
 def channels_of(

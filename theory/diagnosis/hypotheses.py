@@ -41,7 +41,7 @@ def corrected(channel: Channel, corrections: Iterable[Correction]) -> Complexes:
         if one.kind in OF_A_SENSOR:
             turns = one.kind in ("delay", "gauge_position")
             factor = np.exp(1j * phase_rate(one.kind, channel) * one.number) if turns else one.number
-            factors = np.where(channel.among(one.run), factor, 1)
+            factors = factor if one.run is None else np.where(channel.among(one.run), factor, 1)
             parts = {name: part * factors if one.covers(name) else part for name, part in parts.items()}
     return np.asarray(sum(parts.values()))
 

@@ -224,7 +224,9 @@ def purest_channel(run: xr.Dataset, frequency: float) -> tuple[str | None, float
     for name, row in zip(chosen, rows, strict=True):
         plateau = first_plateau(np.abs(row))
         # What leaks from an offset or from another frequency is steady too, but small.
-        if plateau is not None and plateau.level > _LEAST_TONE * float(chosen[name].std()):
+        if plateau is not None and plateau.level > _LEAST_TONE * float(
+            np.nanstd(chosen.variables[name].values)
+        ):
             offset, uncertainty = detuning(time[plateau.inner], row[plateau.inner])
             best = (str(name), offset, uncertainty) if uncertainty < best[2] else best
     return best

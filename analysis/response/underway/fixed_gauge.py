@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
+import scipy  # which loads its large parts when they are first used
 import xarray as xr
 from scipy import fft
-from scipy.interpolate import CubicSpline
 
 from ....core.conventions import Attr
 from ....core.notices import warnings_of, with_warnings
@@ -51,6 +51,8 @@ def as_met(towed: TowedRun, gauge: str, run: xr.Dataset, is_placed: bool) -> xr.
         turning = 1j * math.tau * met[at : at + _BLOCK]
         rows = amplitudes[at : at + _BLOCK] * np.exp(np.outer(starts, turning))
         summed += (rows @ np.exp(np.outer(turning, offsets))).real
-    wave = CubicSpline(first + step * np.arange(summed.size), summed.ravel())(clock["time"].values)
+    wave = scipy.interpolate.CubicSpline(first + step * np.arange(summed.size), summed.ravel())(
+        clock["time"].values
+    )
     described = {Attr.UNITS: towed.reference.unit} if towed.reference.unit else {}
     return with_warnings(clock.assign({AS_MET: ("time", wave, described)}), warnings_of(fixed))

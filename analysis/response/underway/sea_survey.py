@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+import scipy  # which loads its large parts when they are first used
 import xarray as xr
-from scipy import fft, signal
+from scipy import fft
 
 from ....core.arrays import Floats
 from ....core.errors import NoResultError
@@ -41,10 +42,10 @@ def mount_of(towed: TowedRun, gauge: str) -> str:
     peak = peak_frequency(run, gauge)
     time, wave = thinned(run, gauge, peak)
     length = max(min(round(16 / peak / float(time[1] - time[0])), wave.size // 6), 2)
-    density = signal.welch(wave, nperseg=length)[1]
+    density = scipy.signal.welch(wave, nperseg=length)[1]
     for name in towed.deciding if run[towed.deciding[0]].dims == run[gauge].dims else ():
         with np.errstate(divide="ignore", invalid="ignore"):
-            coherence = signal.coherence(wave, thinned(run, name, peak)[1], nperseg=length)[1]
+            coherence = scipy.signal.coherence(wave, thinned(run, name, peak)[1], nperseg=length)[1]
         if np.nansum(coherence * density) > _COHERENT * density.sum():
             return CARRIAGE
     raise NoResultError(
@@ -62,7 +63,7 @@ def steady_part(towed: TowedRun, name: str) -> tuple[Span | None, list[Notice]]:
     parts = min(_MARKS, int((time[-1] - time[0]) * peak / _WAVES_A_PART))
     if parts < 2 * _FEWEST_PARTS:
         return None, []
-    analytic = signal.hilbert(np.gradient(values), fft.next_fast_len(values.size))[: values.size]
+    analytic = scipy.signal.hilbert(np.gradient(values), fft.next_fast_len(values.size))[: values.size]
     turns = np.array([part.sum() for part in np.array_split(analytic[1:] * analytic[:-1].conj(), parts)])
     with_waves = np.flatnonzero(np.abs(turns) > _STILL * np.percentile(np.abs(turns), 75))
     logs = np.log(np.abs(np.angle(turns[with_waves])) / (math.tau * (time[1] - time[0])) + 1e-9)

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy  # which loads its large parts when they are first used
 import xarray as xr
-from scipy import signal
 
 from ....core.arrays import Booleans, Floats
 from ....core.conventions import GRAVITY
@@ -30,7 +30,7 @@ def sea_density(towed: TowedRun, fixed_gauge: str | None) -> Floats | None:
     peak = peak_frequency(towed.waves, fixed_gauge)
     time, values = thinned(towed.waves, fixed_gauge, peak)
     rate = 1 / float(time[1] - time[0])
-    frequency, density = signal.welch(values, rate, nperseg=min(round(16 * rate / peak), values.size))
+    frequency, density = scipy.signal.welch(values, rate, nperseg=min(round(16 * rate / peak), values.size))
     return np.asarray(np.interp(GRID, frequency, density) * (HIGHEST_WAVES * peak > GRID))
 
 
