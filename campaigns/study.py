@@ -254,7 +254,9 @@ class Study:
             ):
                 continue  # this run did not measure it
             sensors = sources.get(channel or "") or [
-                own for one in self.groups if one.trial == run and (own := one.sensors.get(channel or ""))
+                sensor
+                for one in self.groups
+                if one.trial == run and (sensor := one.sensors.get(channel or ""))
             ]
             is_of_waves = not of_extremes or channel == INCIDENT_WAVE
             waves = (INCIDENT_WAVE, *outcome.facts.get("gauges", ())) if is_of_waves else ()

@@ -147,7 +147,8 @@ def _shared_figures(having: list[_Drawn], groups: Sequence[Group], most: int) ->
 def _curve_label(group: Group, curve: xr.Dataset, conditions: Conditions) -> str:
     """A curve says what it was made for. A table's nearest rows may not be quite the test's."""
     speed, heading = speed_of(curve), curve.attrs.get(Attr.HEADING)
-    if group.runs and is_same_speed(speed, group.course.speed):
+    is_own = group.heading is None or heading is None or heading_key(heading) == heading_key(group.heading)
+    if not group.measurement and is_own and is_same_speed(speed, group.course.speed):
         return group.label
     is_turned = group.trial and group.heading is not None and heading is not None
     return _joined(

@@ -18,6 +18,7 @@ from ..config.run_list import Run
 from ..engine.outcome import Outcome
 from ..predictor import Course, Point
 from ..sea_trial.predicted import position_of, sea_spectrum, speed_through_waves
+from ..sea_trial.settings import ACCELERATIONS, RATES
 from ..sea_trial.summary import group_suffix
 from .measured import Group
 from .run_condition import degrees_text
@@ -85,6 +86,8 @@ def _names(one: xr.Dataset, cog: Floats, k: float) -> tuple[dict[str, str], dict
     """
     known = np.isfinite(one["rao_amplitude"].values).any(axis=1)
     roles = dict(zip(np.array(result_channels(one))[known].tolist(), one["role"].values[known], strict=True))
+    if set(roles.values()) & set(DOFS):  # what an inertial unit read says no more than its motions do
+        roles = {name: role for name, role in roles.items() if role not in (*ACCELERATIONS, *RATES)}
     names, points = dict[str, str](), dict[str, Point]()
     for name, role in roles.items():
         place = position_of(one, name) if role in DOFS[:3] else None

@@ -323,13 +323,13 @@ def _load_curves(study: Study, runner: JobRunner) -> None:
 
 def _replay(study: Study, runner: JobRunner) -> None:
     """The highest seas of each group, and no more than a reader will look at."""
-    jobs = {}
+    jobs, in_tank = {}, max(sum(not group.trial for group in study.groups), 1)
     for index, group in enumerate(study.groups):
         predictions = [prediction for prediction, own, _ in _pairs(study) if own == index]
         seas = [run for run, outcome in group.runs.items() if "excerpt" in outcome.results and predictions]
         seas.sort(key=lambda run: -study.outcomes[run].results["sea"]["hm0"].item())
         unscored = {one.name: study.unscored(one.name, index) for one in predictions}
-        for run in seas[: max(1, _MOST_REPLAYS // len(study.groups))]:
+        for run in seas[: max(1, _MOST_REPLAYS // in_tank)]:
             results = {name: group.runs[run].results[name] for name in ("sea", "excerpt")}
             jobs[run] = runner.job(
                 replay_run, predictions, run, results, group.course, study.conditions, unscored

@@ -127,4 +127,4 @@ def resistance_verdicts(study: Study) -> Iterator[Text]:
 def _with_bias(label: str, found: xr.Dataset) -> str:
     bias = percent(float(found["bias"]))
     where = label if label.startswith("at ") else f"for {label or 'these runs'}"
-    return where + (f" (bias {100 * bias.value:+.0f} %)" if bias else "")
+    return where + (f" (bias {round(100 * bias.value):+d} %)" if bias else "")
