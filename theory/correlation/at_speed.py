@@ -40,7 +40,7 @@ def shared_speeds(speeds: Iterable[float]) -> dict[float, float]:
 
 def speed_words(speed: float) -> str:
     """As in "the test is at rest"."""
-    return f"at {speed:.4g} m/s" if speed else "at rest"
+    return f"at {speed:.3g} m/s" if speed else "at rest"
 
 
 def speed_mismatch(measured: xr.Dataset, predicted: xr.Dataset) -> str | None:
