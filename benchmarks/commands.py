@@ -12,6 +12,7 @@ Each time is the best of the repeats. The exit status is 1 if a target is missed
 """
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -98,7 +99,7 @@ def record(folder, channels, minutes, ending):
 
 def rao(bench, folder):
     path, _ = record(folder, 32, 60, "nc")
-    theirs = bench.timed("rao: xarray and scipy", PLAIN, "rao", path)
+    theirs = min(bench.timed(f"rao: xarray and scipy, {n} at once", PLAIN, "rao", path, n) for n in (1, 31))
     ours = bench.timed("rao: tanktest", *TANKTEST, "rao", path, "--wave", "wave")
     bench.ratio("rao over the plain script", ours, theirs, 1 / 2)
 
@@ -156,6 +157,8 @@ def added(bench, folder):
 
 def formats(bench, folder):
     runs, demo = bench.options.runs, folder / "tanktest-demo"
+    if not demo.exists():
+        subprocess.run([sys.executable, *TANKTEST, "demo"], cwd=folder, check=True, capture_output=True)
     for name, campaign in (("demo", demo), (f"{runs} runs", simulated_campaign(folder, runs)[0])):
         page = bench.from_nothing(f"{name}: the page", campaign, repeats=1)
         every = bench.from_nothing(f"{name}: all formats", campaign, "--format", "html,pdf,docx", repeats=1)
@@ -196,20 +199,14 @@ def main():
         folder.mkdir(parents=True, exist_ok=True)
         # An installed package has its bytecode, whatever this shell says.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        os.environ.setdefault("PYTHONPYCACHEPREFIX", str(folder / "bytecode"))
-        compile_imports(folder)
+        for package in ROOT.glob("*/py.typed"):
+            compileall.compile_dir(package.parent, quiet=1)
         for name in options.jobs or JOBS:
             JOBS[name](bench, folder)
     print_table(["", "wall [s]", "CPU [s]", "MB"], bench.costs, title=f"On {os.cpu_count()} cores")
     print()
     print_table(["", "measured", "by CPU time", "target", ""], bench.checks)
     return int(any(check[-1] != "ok" for check in bench.checks))
-
-
-def compile_imports(folder):
-    """The demo loads nearly all that any job will, so that no timed command has to compile it."""
-    if not (folder / "tanktest-demo").exists():
-        subprocess.run([sys.executable, *TANKTEST, "demo"], cwd=folder, check=True, capture_output=True)
 
 
 if __name__ == "__main__":

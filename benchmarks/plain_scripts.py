@@ -1,26 +1,29 @@
 """What a user would write in place of a command. commands.py times these, each in a process of its own.
 
-python benchmarks/plain_scripts.py rao FILE.nc
+python benchmarks/plain_scripts.py rao FILE.nc CHANNELS_AT_ONCE
 python benchmarks/plain_scripts.py report FOLDER
 """
 
 import sys
 from pathlib import Path
 
+import numpy as np
 from scipy import signal
 
 
-def rao(path):
+def rao(path, at_once):
     import xarray as xr
 
     run = xr.load_dataset(path, decode_times=False)
     wave, rate = run["wave"].values, 1 / float(run["time"][1] - run["time"][0])
     frequency, of_wave = signal.welch(wave, rate, nperseg=8192)
     peak = of_wave.argmax()
-    for name, channel in run.drop_vars("wave").items():
-        cross = signal.csd(wave, channel.values, rate, nperseg=8192)[1]
-        coherence = signal.coherence(wave, channel.values, rate, nperseg=8192)[1]
-        print(name, frequency[peak], cross[peak] / of_wave[peak], coherence[peak])
+    names = [name for name in run if name != "wave"]
+    for some in np.array_split(names, len(names) // int(at_once)):
+        responses = np.stack([run[name].values for name in some])
+        cross = signal.csd(wave, responses, rate, nperseg=8192)[1]
+        coherence = signal.coherence(wave, responses, rate, nperseg=8192)[1]
+        print(some, frequency[peak], cross[:, peak] / of_wave[peak], coherence[:, peak])
 
 
 def report(folder):
@@ -36,4 +39,4 @@ def report(folder):
 
 
 if __name__ == "__main__":
-    {"rao": rao, "report": report}[sys.argv[1]](sys.argv[2])
+    {"rao": rao, "report": report}[sys.argv[1]](*sys.argv[2:])

@@ -135,18 +135,20 @@ def rate_of(data: xr.Dataset | xr.DataArray) -> float:
 
 def channel_names(run: xr.Dataset) -> list[str]:
     """The measured channels of every stream, without their raw twins."""
-    return [
-        str(name)
-        for name, variable in run.data_vars.variables.items()
-        if variable.ndim == 1
-        and str(variable.dims[0]).startswith("time")
-        and variable.dtype.kind in "fiu"
-        and Attr.RAW_OF not in variable.attrs
-    ]
+    coordinates = set(run.coords)
+    return [str(name) for name, one in run.variables.items() if name not in coordinates and _is_channel(one)]
+
+
+def _is_channel(variable: xr.Variable) -> bool:
+    dims = variable.dims
+    is_on_a_clock = len(dims) == 1 and str(dims[0]).startswith("time")
+    return is_on_a_clock and variable.dtype.kind in "fiu" and Attr.RAW_OF not in variable.attrs
 
 
 def find_channel(run: xr.Dataset, name: str) -> str:
     """The channel's name as the run spells it."""
+    if isinstance(name, str) and name in run.data_vars and _is_channel(run.variables[name]):
+        return str(name)
     return find_name(name, channel_names(run), what="channel", where=source_of(run))
 
 

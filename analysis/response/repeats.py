@@ -155,7 +155,10 @@ def _on_coarsest_grid(raos: Sequence[xr.Dataset]) -> list[xr.Dataset]:
 
 
 def _points(raos: Sequence[xr.Dataset], channels: list[str]) -> _Points:
-    full = [rao.reindex(channel=channels).transpose("channel", ...) for rao in raos]
+    full = [
+        (rao if result_channels(rao) == channels else rao.reindex(channel=channels)).transpose("channel", ...)
+        for rao in raos
+    ]
 
     def joined(name: str, absent: float, like: str = "response") -> Floats:
         rows = [

@@ -18,7 +18,7 @@ from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode, warnings_of
 from ...core.omissions import omissions_of, outside, with_omissions
 from ...core.programme import RegularWave
-from ...core.results import result_channel
+from ...core.results import result_channels
 from ...core.run import select_channels, select_window
 from ...core.seas import SeaState
 from ...core.waves import wavenumber
@@ -154,7 +154,10 @@ def _over_the_whole_sea(found: xr.Dataset, context: RunContext) -> xr.Dataset:
 def _unscalable(responses: list[Response], context: RunContext) -> list[Notice]:
     """A warning for each response that cannot be brought to the report's scale."""
     message = "has no unit that Froude's law covers, and is left out. Give it one under [channels]."
-    units = {one.name: result_channel(one.data, one.key)["unit"].item() for one in responses}
+    units = {
+        one.name: str(one.data.variables["unit"].values[result_channels(one.data).index(one.key)])
+        for one in responses
+    }
     return [
         Notice(WarningCode.NOT_SCALED, message, name)
         for name, unit in units.items()

@@ -57,7 +57,6 @@ def carry_out(study: Study, runner: JobRunner) -> None:
     _budgets(study, runner)
     _harmonics(study, runner)
     _sea_tables(study, runner)
-    _set_up(study, runner)
     compare_seas(study, runner)
     draw_seas(study, runner)
     compare_simulations(study, runner)
@@ -178,7 +177,7 @@ def _harmonics(study: Study, runner: JobRunner) -> None:
     study.harmonics = runner.start("harmonics", jobs)
 
 
-def _set_up(study: Study, runner: JobRunner) -> None:
+def _set_up(study: Study, runner: JobRunner) -> Job:
     """Of the first model that could be read, with the sensors and the heading of the first run in waves."""
     described = (one for one in study.predictions if study.descriptions[one.name].error is None)
     prediction = next((one for one in described if one.table.model), None)
@@ -190,8 +189,7 @@ def _set_up(study: Study, runner: JobRunner) -> None:
                 places[name] = Sensor(position=sensor["position"], down_wave=sensor["down_wave"])
     points = {name: point.position for name, point in study.campaign.tables.points.items()}
     heading = runs[0][0].heading or 0.0 if runs else 0.0
-    job = runner.job(draw_set_up, prediction, places, points, heading, study.conditions)
-    study.drawing = runner.do("drawing", {"": job})[""]
+    return runner.job(draw_set_up, prediction, places, points, heading, study.conditions)
 
 
 def _sea_tables(study: Study, runner: JobRunner) -> None:
@@ -361,7 +359,8 @@ def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
 
 @contextmanager
 def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
-    """The overlays. No result waits for them, so the block runs as the workers draw."""
+    """The overlays and the set-up. No result waits for them, so the block runs as the workers draw."""
+    set_up = runner.start("drawing", {"": _set_up(study, runner)})
     conditions, report = study.conditions, study.campaign.tables.report
     length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
     overlays = [
@@ -379,7 +378,7 @@ def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
     }
     under_way = runner.start("figures", jobs)
     yield
-    drawn = dict(under_way)
+    study.drawing, drawn = set_up[""], dict(under_way)
     study.overlays = [(one, drawn.pop(n)) for n, one in enumerate(overlays)]
     study.resistance_figures = list(drawn.values())
 
