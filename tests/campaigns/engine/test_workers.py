@@ -25,6 +25,8 @@ def test_a_task_that_kills_its_process_spoils_no_other():
     tasks = [partial(abs, -number) for number in range(8)]
     tasks[3] = partial(os._exit, 1)
     with Workers(2) as workers:
-        results = dict(workers.run(tasks))
+        first, beside = workers.run(tasks), workers.run(tasks[:3], is_awaited=False)
+        results = dict(first)
+        assert dict(beside) == {0: 0, 1: 1, 2: 2}
     assert isinstance(results.pop(3), NoResultError)
     assert results == {number: number for number in range(8) if number != 3}
