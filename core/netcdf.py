@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from .names import suggestion
 from .provenance import with_history
 
 FORMAT = 1
+_LARGEST_COPIED = 50e6  # bytes; a larger file is nearly always a run, which has no text variables
 CHUNK_SAMPLES = 65_536
 COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
 _LONGEST_NAME = 200  # characters; netCDF allows 256
@@ -185,10 +186,10 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
     """
     path = existing_file(path)
     try:
-        with ascii_alias(path) as alias, reading_whole():
-            stored = xr.load_dataset(
-                alias, engine="netcdf4", group=group, decode_times=False, decode_timedelta=False
-            )
+        with reading_whole(), _private_copy(path) as file:
+            store = xr.backends.NetCDF4DataStore(file, group=group, mode="r")
+            stored = xr.open_dataset(store, decode_times=False, decode_timedelta=False).load()
+            stored.set_close(None)
     except (OSError, RuntimeError) as error:
         if group and "group not found" in str(error):
             raise _no_such_group(path, group) from None
@@ -207,6 +208,15 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
     return from_stored(stored).assign_attrs({Attr.SOURCE_FILE: str(path)})
 
 
+def _private_copy(path: Path) -> AbstractContextManager[Any]:
+    """The library crashes on a file with text variables that is open twice, as it may be in a notebook."""
+    import netCDF4
+
+    if path.stat().st_size > _LARGEST_COPIED:
+        return open_netcdf(path)
+    return netCDF4.Dataset("in memory", memory=path.read_bytes())
+
+
 def _groups_in(path: Path) -> list[str]:
     """Those that hold data."""
 
@@ -215,7 +225,7 @@ def _groups_in(path: Path) -> list[str]:
             yield from [inner.path.lstrip("/")] if Attr.TANKTEST_FORMAT in inner.ncattrs() else []
             yield from within(inner)
 
-    with open_netcdf(path) as file:
+    with _private_copy(path) as file:
         return list(within(file))
 
 

@@ -21,7 +21,9 @@ from ..response.underway.carriage import CarriageLog, find_carriage
 from .tow import steady_tow
 
 _SAME_SPEED = 0.03  # of the speed; resistance is not carried further by the square law
-_NOTABLE_ZERO = 0.05  # of the added resistance: a force at rest that shows the sensor not to be zeroed
+_NOTABLE_DRIFT = 0.05  # of the added resistance
+_SURE_TREND = 5  # standard errors, over a few parts of the window
+_TYPED_SPEED = 0.005  # of a speed that is not recorded: how well a carriage keeps its order
 _FEWEST_AT_REST = 4  # waves, over which a motion's mean gives its zero
 
 
@@ -33,6 +35,7 @@ class _Mean:
     margin: float
     zero: float
     zero_margin: float
+    drift: float = 0.0  # what a trend in the window would have added since the zero
 
 
 def tow_in_waves(
@@ -147,7 +150,23 @@ def _mean(run: xr.Dataset, rao: xr.Dataset, name: str, unit: str, carriage: Carr
     waited = carriage.at_rest and np.ptp(carriage.at_rest) * rao["frequency"].values.min() > _FEWEST_AT_REST
     if math.isnan(zero[0]) and waited and unit != "N":  # at rest in waves, a force has their drift in it
         zero = float(np.average(before, weights=np.hanning(before.size))), 0.0
-    return _Mean(*level, *zero)
+    since = (time[0] + time[-1]) / 2 - whole["time"].values[before.size // 8]
+    return _Mean(*level, *zero, _trend(time, values, 1 / met[0]) * since if is_regular else 0.0)
+
+
+def _trend(time: Floats, values: Floats, period: float) -> float:
+    """The change in a second of the mean of each cycle, if that is beyond chance."""
+    from scipy.stats import linregress
+
+    cycles = [
+        (time >= start) & (time < start + period) for start in np.arange(time[0], time[-1] - period, period)
+    ]
+    cycles = [one for one in cycles if np.count_nonzero(one) > FEWEST_SAMPLES // 2]
+    if len(cycles) < _SURE_TREND:
+        return 0.0
+    means = [mean_in_regular_waves(time[one], values[one], period)[0] for one in cycles]
+    line = linregress([time[one].mean() for one in cycles], means)
+    return float(line.slope) if abs(line.slope) > _SURE_TREND * line.stderr else 0.0
 
 
 def _added_resistance(
@@ -171,6 +190,8 @@ def _added_resistance(
     added = sign * (mean.level - (mean.zero if has_zeros else calm_zero)) - resistance * ratio**2
     of_calm = float(tow["resistance_high"]) - resistance
     margin = math.hypot(mean.margin, has_zeros * mean.zero_margin, of_calm, resistance * (ratio**2 - 1) / 2)
+    of_speed = 0.0 if carriage.channels and in_calm.channels else 2 * _TYPED_SPEED * resistance
+    margin = math.hypot(margin, of_speed) + abs(mean.drift)
     estimates = {
         "calm_resistance": _estimate(resistance * ratio**2, of_calm, "N", "resistance in calm water"),
         "added_resistance": _estimate(added, margin, "N", "added resistance"),
@@ -179,11 +200,17 @@ def _added_resistance(
         square, meaning = rao["wave_amplitude"].item() ** 2, "added resistance per wave amplitude squared"
         estimates["added_resistance_operator"] = _estimate(added / square, margin / square, "N/m^2", meaning)
     notices = [replace(one, message=f"in {source_of(calm)}, {one.message}") for one in warnings_of(tow)]
-    known_zero = calm_zero if "zero" in tow else mean.zero if starts_at_rest else 0.0
-    if not has_zeros and abs(known_zero) > max(_NOTABLE_ZERO * abs(added), margin):
+    if not has_zeros and not all(Attr.ZERO in one[force].attrs for one in (run, calm)):
         message = (
-            f"reads {known_zero:.3g} N at rest in one run, and the other run does not show its own zero. The "
-            "added resistance takes them to be alike. Start both records at rest in still water."
+            "is not shown at rest in both runs, so the added resistance takes its zero to be the same in both"
+            f"{'' if 'zero' in tow else ', and its sign from the calm run'}. Start each record at rest in "
+            "still water, or give the runs a zero run."
         )
         notices.append(Notice(WarningCode.ZERO_ASSUMED, message, force))
+    if abs(mean.drift) > _NOTABLE_DRIFT * abs(added):
+        message = (
+            "keeps changing through the window. If that is its zero drifting, the added resistance is off by "
+            f"{abs(mean.drift):.2g} N, which the interval includes. Let the sensor and the tow settle."
+        )
+        notices.append(Notice(WarningCode.FORCE_UNSTEADY, message, force))
     return estimates, notices, starts_at_rest

@@ -128,7 +128,8 @@ def rao(
         window = result.attrs[Attr.WINDOW_START], result.attrs[Attr.WINDOW_END]
         result = with_warnings(result, [*look.warnings(result), *moving_notices(run, window)])
         result.attrs |= {} if heading is None else {Attr.HEADING: check_heading(heading)}
-    result = with_warnings(result, [] if channels else on_other_clocks(run, names))
+    unasked = [] if channels else on_other_clocks(run, names)
+    result = with_warnings(result, [*_ignored_place(source, reference, result), *unasked])
     step = f"RAO in {result.attrs[Attr.WAVE_KIND]} waves against {', '.join(reference.names)}"
     return with_history(result, step)
 
@@ -180,6 +181,21 @@ def _deciding(run: xr.Dataset, names: list[str], others: list[str | None]) -> li
     """The channels that settle the window: all on the clock, whichever of them are asked for."""
     clock = run[names[0]].dims
     return [name for name in channel_names(run) if name not in others and run[name].dims == clock] or names
+
+
+def _ignored_place(run: xr.Dataset, reference: Reference, result: xr.Dataset) -> list[Notice]:
+    name = reference.names[0]
+    if (
+        reference.positions
+        or not result.attrs[Attr.HAS_PHASE]
+        or not (place := run[name].attrs.get(Attr.DOWN_WAVE))
+    ):
+        return []
+    message = (
+        f"is taken to stand at the body, but the record places it {place:.3g} m down-wave, so every phase is "
+        "off. Leave out --wave, or give its distance with --gauge."
+    )
+    return [Notice(WarningCode.GAUGE_PLACE_ASSUMED, message, name)]
 
 
 def _layout_warnings(reference: Reference) -> list[Notice]:

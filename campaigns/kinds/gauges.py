@@ -9,6 +9,7 @@ import xarray as xr
 
 from ...analysis.response.common.reference_wave import channels_with_role
 from ...analysis.response.common.wave_kind import block_means, despiked, filled, first_look
+from ...analysis.response.underway.meeting import Meeting
 from ...core.arrays import Floats
 from ...core.conventions import DOFS, LOADS, Attr
 from ...core.errors import InputError
@@ -51,7 +52,9 @@ def reference_gauges(context: RunContext, record: xr.Dataset) -> Gauges:
             raise InputError(f"{record.attrs.get(Attr.SOURCE_FILE)}: {cause} The file has {choices}.")
         return Gauges({}, (Notice(WarningCode.NO_GAUGE, f"the run gives statistics but no RAO, as {cause}"),))
     # Behind the body a gauge sees only the waves that pass it.
-    sheltered = run.body != "absent" and not run.waves_alone
+    # In following seas that is where a gauge rides ahead of the bow.
+    is_overtaken = Meeting(run.speed or 0.0, run.heading, None).is_following
+    sheltered = run.body != "absent" and not run.waves_alone and not is_overtaken
     if run.gauges:
         chosen = [find_name(name, places, what="wave gauge", where=f"run '{run.id}'") for name in run.gauges]
     else:

@@ -157,7 +157,7 @@ PHRASES = {
     "speed_unsteady": "speed not steady",
     "under_way": "carriage moves, but no speed is given",
     "encounter_ambiguous": "several waves are met at one period",
-    "gauge_far": "phase carried far from a fixed gauge",
+    "gauge_far": "phase carried far from the gauge",
     "depth_assumed": "deep water assumed",
     "no_calm_run": "no added resistance",
     "zero_assumed": "zero of the force assumed",

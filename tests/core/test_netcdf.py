@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import netCDF4
 import numpy as np
 import pytest
@@ -65,3 +68,13 @@ def test_a_group_with_no_data_lists_those_that_have_some(group, tmp_path):
     xr.Dataset({"a": 1}, attrs={"tanktest_format": 1}).to_netcdf(path, group="measured/all/rao")
     with pytest.raises(InputError, match="Choose from: measured/all/rao"):
         load(path, group=group)
+
+
+def test_a_result_loads_while_xarray_holds_its_file_open(tmp_path):
+    """In a process of its own, since the fault is a crash."""
+    path = save(make_rao([0.5], {"heave": [2j]}, {"heave": "m/m"}), tmp_path / "rao.nc")
+    script = (
+        "import sys, xarray; from tanktest.core import load; held = xarray.open_dataset(sys.argv[1]); "
+        "print(sum(load(sys.argv[1])['response'].item() for _ in range(5)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, path], text=True).strip() == "10j"

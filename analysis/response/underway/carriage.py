@@ -1,6 +1,7 @@
 """What a record says of the carriage: when its speed is steady, and how far it has gone."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,8 @@ MISSED_SPEED = 0.05  # of the ordered speed; a carriage holds it closer, so the 
 SLOWEST = 0.05  # m/s; a sensor's offset stays below it
 _LIKE_THE_SPEED = 0.2  # of the stated speed: a channel with no role that holds it so nearly is the carriage's
 _MOVING = 0.02  # of the steady speed
+_SHORTEST_REST = 3.0  # s, that gives the offset of a log
+_NAMED = re.compile(r"carriage|^(?:tow\w*|model|ship)?[ _]?speed$")
 _ONE_WAY = 0.8  # of all that a channel moves, in one direction: a travel, and no motion in waves
 _TRAVEL = "travel of the carriage"
 
@@ -69,9 +72,13 @@ def find_carriage(run: xr.Dataset, speed: float | str) -> CarriageLog:
             f"{source_of(run)}, {name}: the carriage never holds a steady speed. Check the channel's unit, "
             "or choose the window with --start and --end."
         )
-    first, last = run[run[name].dims[0]].values[[0, -1]].tolist()
+    clock = run[run[name].dims[0]].values
+    first, last = clock[[0, -1]].tolist()
     span = (first if times[0] == time[0] else times[0], last if times[-1] == time[-1] else times[-1])
-    measured, starts = math.copysign(held.mean(), ordered), int(np.argmax(speeds > _MOVING * held.mean()))
+    starts = int(np.argmax(speeds > _MOVING * held.mean()))
+    # A log's offset adds up to a large error in the travel.
+    offset = float(np.median(speeds[:starts])) if of_speed and time[starts] - first > _SHORTEST_REST else 0.0
+    measured = math.copysign(held.mean() - offset, ordered)
     message = (
         f"the carriage's speed is {abs(measured):.3g} m/s, not {abs(ordered):.3g}; the measured one is used. "
         "Check that this is the right file."
@@ -82,7 +89,9 @@ def find_carriage(run: xr.Dataset, speed: float | str) -> CarriageLog:
         tuple(filter(None, (of_speed, of_travel))),
         (float(span[0]), float(span[1])),
         (first, float(time[starts - 1])) if starts else None,
-        _travel(run, of_speed, of_travel, measured),
+        _travel(run, of_speed, of_travel, measured, offset)
+        if of_travel or starts or starts_at_zero(clock)
+        else None,
         (Notice(WarningCode.SPEED_OFF_ORDER, message, name),) if is_off else (),
     )
 
@@ -147,18 +156,18 @@ def _channel(run: xr.Dataset, role: str, unit: str, ordered: float | None) -> st
         if is_likely and run[name].attrs.get(Attr.ROLE) in (None, "other") and run[name].size > BLOCKS // 10:
             speeds = _speeds(run, name, unit)[1]
             goes_one_way = abs(speeds.sum()) > _ONE_WAY * np.abs(speeds).sum()
-            if goes_one_way and abs(abs(_top(speeds) / (ordered or 1)) - 1) < _LIKE_THE_SPEED:
+            is_named = own == unit and _NAMED.search(fold(name)) and abs(_top(speeds)) > SLOWEST
+            if goes_one_way and (is_named or abs(abs(_top(speeds) / (ordered or 1)) - 1) < _LIKE_THE_SPEED):
                 return name
     return None
 
 
 def _travel(
-    run: xr.Dataset, of_speed: str | None, of_travel: str | None, speed: float
-) -> tuple[Floats, Floats] | None:
+    run: xr.Dataset, of_speed: str | None, of_travel: str | None, speed: float, offset: float
+) -> tuple[Floats, Floats]:
     time, values = _values(run, str(of_travel or of_speed))
     if of_travel is None:
-        if not starts_at_zero(time):
-            return None
         values = filled(time, sound_values(run, str(of_speed)))
+        values = values * math.copysign(1, values.sum()) - offset
         values = np.concatenate([[0], np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
     return time, values * math.copysign(1, (values[-1] - values[0]) * speed)

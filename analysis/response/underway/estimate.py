@@ -8,7 +8,8 @@ from ....core.notices import Notice, WarningCode, with_warnings
 from ....core.provenance import is_simulated, source_of
 from ..common.wave_kind import first_look
 from .irregular import irregular_at_speed
-from .regular import regular_at_speed, sighting
+from .regular import regular_at_speed
+from .sighting import sighting
 from .towed_run import CARRIAGE, TANK, TowedRun
 
 _OUTSIDE_STEADY = 0.1  # of a typed window

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ....core.arrays import Complexes, Floats
 from ....core.errors import InputError, NoResultError
 from ....core.notices import Notice, WarningCode, listed
 from ....core.provenance import source_of
+from ....core.waves import group_velocity
 from ..common.reference_wave import channels_with_role
 from .carriage import MISSED_SPEED
 from .meeting import Meeting
@@ -18,19 +20,30 @@ from .towed_run import TowedRun
 _BREAKING = 0.45  # wavenumber times amplitude: no wave is steeper
 _WRONG_SPEED = 0.2  # of the speed; if a period needs more to fit the record, it is the period that is wrong
 _SAME_FREQUENCY = 0.01  # of the frequency: how well a period is typed
+_TYPED_PERIOD, _TYPED_SPEED, _MEASURED_SPEED = 0.005, 0.01, 0.002  # the usual error of each, as a fraction
+_WORST_DERIVED = 0.03  # of the period; one that the speed gives less surely is no rival
 _SEARCHED = 0.25  # of a frequency, each side; near the turning point it is known no better
 _APART = 0.1  # of the encounter frequency; a nearer tone may be that one itself
 _TELLING, _EXACT = 3, 8  # cycles of a tone that tells which wave ran, and of one that gives its period
 _CLEARLY_WORSE = 0.2  # of the gauges' amplitudes: the misfit that rules a wave out
 
 
-def own_frequency(
+@dataclass(frozen=True)
+class OwnWave:
+    """A wave's own frequency. Where a typed period and a typed speed disagree, one gives a `rival`."""
+
+    frequency: float
+    rival: float | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+def own_wave(
     towed: TowedRun, meeting: Meeting, met: float, at_gauges: Complexes, distances: Floats
-) -> tuple[float, list[Notice]]:
-    """The frequency of the wave that gauges on the carriage meet at `met`, with these amplitudes."""
+) -> OwnWave:
+    """The wave that gauges on the carriage meet at the frequency `met`, with these amplitudes."""
     period = towed.options.period
     if period is not None and _fits(meeting, 1 / period, met, _WRONG_SPEED):
-        return 1 / period, speed_notices(meeting, 1 / period, met)
+        return _near_typed(towed, meeting, met, 1 / period)
     turning, highest = meeting.turning_point()
     waves = [float(one) for one in meeting.waves(met) if np.isfinite(one)]
     if met > highest and _fits(meeting, turning, met, MISSED_SPEED):
@@ -50,7 +63,7 @@ def own_frequency(
     amplitude = float(np.abs(at_gauges).mean()) if towed.reference.unit == "m" else 0.0
     possible = [one for one in waves if meeting.wavenumber(one) * amplitude < _BREAKING]
     if (shown := next(_shown(towed, meeting, met, possible), None)) is not None:
-        return shown, [*notices, *speed_notices(meeting, shown, met)]
+        return OwnWave(shown, None, (*notices, *speed_notices(meeting, shown, met)))
     if not possible:
         raise NoResultError(
             f"{seen} that needs waves of {choices}, which would break at this height. Check the gauge's "
@@ -65,7 +78,23 @@ def own_frequency(
             f"{seen}, waves of {listed([f'{1 / one:.3g} s' for one in possible])} are all met so, and the "
             "record cannot tell which ran. Give the wave's own period, as with --period."
         )
-    return possible[0], notices
+    return OwnWave(possible[0], None, tuple(notices))
+
+
+def _near_typed(towed: TowedRun, meeting: Meeting, met: float, typed: float) -> OwnWave:
+    """The typed period tells which wave ran. The record gives its period more exactly, where it can."""
+    shown = next(_shown(towed, meeting, met, [typed]), typed)
+    if shown != typed or speed_notices(meeting, typed, met):
+        return OwnWave(shown, None, tuple(speed_notices(meeting, shown, met)))
+    waves = meeting.waves(met)
+    derived = float(waves[np.nanargmin(np.abs(waves - typed))])
+    is_measured = bool(towed.carriage.channels)
+    # Near the turning point, the least error in the speed moves the derived period far.
+    slope = 1 - meeting.along / float(group_velocity(math.tau * typed, meeting.depth))
+    moved = abs(float(meeting.met(typed)) - typed) * (_MEASURED_SPEED if is_measured else _TYPED_SPEED)
+    if moved < _TYPED_PERIOD * typed * abs(slope) and abs(derived / typed - 1) < MISSED_SPEED:
+        return OwnWave(derived, None if is_measured else typed)
+    return OwnWave(typed, derived if moved < _WORST_DERIVED * typed * abs(slope) else None)
 
 
 def carriers(meeting: Meeting, frequency: float | Floats, distances: float | Floats) -> Complexes:

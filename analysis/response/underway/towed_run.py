@@ -73,7 +73,7 @@ class TowedRun:
         ):
             return None
         else:
-            cause = "the gauge is fixed in the tank, and the record does not show how far the model has gone"
+            cause = "the gauge is fixed in the tank, and the record does not show the travel since time zero"
             remedy = "the carriage's travel, or its speed from rest"
         return Notice(WarningCode.AMPLITUDE_ONLY, f"{cause}. So the RAOs have no phase. Record {remedy}.")
 

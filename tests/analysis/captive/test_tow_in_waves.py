@@ -67,3 +67,11 @@ def test_a_calm_run_at_another_speed_is_refused():
         means(run, replace(FROM_REST, speed=1.1).calm(keep="U"))
     with pytest.raises(InputError, match="with a speed"):
         tow_in_waves(run, rao(run, "heave", wave="wave"))
+
+
+def test_a_zero_that_drifts_within_the_run_is_in_the_interval():
+    run = FROM_REST.regular(riding={"wave": -2}, keep="U")
+    run["Fx"].values[:] += 0.02 * run["time"].values
+    result = means(run, FROM_REST.calm(keep="U"))
+    assert [notice.code for notice in warnings_of(result)] == ["force_unsteady"]
+    assert result["added_resistance_low"] < ADDED * 0.03**2 < result["added_resistance_high"]

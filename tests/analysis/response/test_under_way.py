@@ -207,3 +207,30 @@ def test_a_wait_before_an_encounter_too_slow_to_show_is_not_taken_for_the_tow():
     tow = Tow(1.5, FOLLOWING, duration=89, wait=40, waves_from=2)
     with pytest.raises(NoResultError):
         analyse(tow, tow.regular(1.01, 0.02, fixed={"wave": 0}), {"wave": 0})
+
+
+def test_a_typed_period_only_tells_which_wave_ran():
+    tow = Tow(2.0, FOLLOWING)
+    run = tow.regular(0.9, 0.015, riding={"wave": -3}, keep="U")
+    assert_right(analyse(tow, run, {"wave": -3}, period=0.91), tow, 0.9)
+    unmeasured = analyse(tow, run.drop_vars("U"), {"wave": -3}, period=0.91)
+    assert codes(unmeasured) == {"gauge_far"}
+    assert np.all(np.abs(np.angle(errors(unmeasured, tow))) < 1.1 * unmeasured["phase_margin"].values)
+
+
+def test_the_offset_of_a_log_is_not_added_to_the_travel():
+    tow = Tow(wait=15)
+    run = tow.regular(fixed={"wave": -9}, keep="U")
+    run["U"].values[:] += 0.01
+    assert_right(analyse(tow, run, {"wave": -9}), tow, 1.8)
+
+
+def test_a_mount_or_a_place_that_the_record_contradicts_is_told():
+    tow = Tow()
+    run = tow.regular(riding={"rides": -2}, fixed={"fixed": -2})
+    with pytest.raises(InputError, match="so it is fixed in the tank"):
+        analyse(tow, run.drop_vars("rides"), {"fixed": -2}, mount="carriage")
+    with pytest.raises(InputError, match="so it rides on the carriage"):
+        analyse(tow, run.drop_vars("fixed"), {"rides": -2}, mount="tank")
+    run["rides"].attrs["down_wave"] = -2.0
+    assert codes(rao(run, MOTIONS, wave="rides", speed=1.2, heading=HEAD)) == {"gauge_place_assumed"}
