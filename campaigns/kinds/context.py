@@ -25,6 +25,7 @@ class RunContext:
     whole_record: xr.Dataset | None
     channels: dict[str, ChannelTable]
     other_record: Callable[[str], xr.Dataset]
+    split: float | None = None  # Hz, between slow motion and the waves, if the campaign states it
 
     @property
     def record(self) -> xr.Dataset:

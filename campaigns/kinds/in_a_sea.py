@@ -73,7 +73,9 @@ def sea_outcome(
             if is_towed:
                 excerpt[INCIDENT_WAVE].attrs[Attr.DOWN_WAVE] = places[next(iter(gauges))]
         if context.run.kind == "extremes":
-            results["extremes"] = extremes(both, split=SPLIT / period, check=False, find_window=False)
+            results["extremes"] = extremes(
+                both, split=context.split or SPLIT / period, check=False, find_window=False
+            )
     except NoResultError as error:
         if context.run.kind == "extremes":
             raise

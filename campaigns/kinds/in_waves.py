@@ -192,6 +192,7 @@ def _facts(
     return {
         "wave_kind": found.attrs[Attr.WAVE_KIND],
         "gauges": dict(gauges),
+        "mount": None if context.run.waves_alone else found.attrs.get(Attr.MOUNT),
         "sources": {response.name: response.sources for response in responses},
         "uncertainty": {
             name: fraction

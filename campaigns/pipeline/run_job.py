@@ -132,7 +132,12 @@ def analyse_run(inputs: RunInputs, prepared: Callable[[str], "Prepared"]) -> Out
         return select_window(found.record, related[other].start, related[other].end)
 
     context = RunContext(
-        run, inputs.conditions, own.record if own else None, own.channels if own else {}, other_record
+        run,
+        inputs.conditions,
+        own.record if own else None,
+        own.channels if own else {},
+        other_record,
+        inputs.statistics.split,
     )
     outcome: Outcome = kind_module("in_waves" if run.kind in _IN_WAVES else run.kind).analyse(context)
     if own is not None:

@@ -15,7 +15,7 @@ from ..comparison.slow_drift import SlowDrift, slow_drifts
 from ..config.run_list import Run
 from ..engine.outcome import INCIDENT_WAVE, Outcome
 from ..study import Study
-from .document import Badge, Block, Figure, Link, Text, run_link, say
+from .document import Badge, Block, Figure, Link, Section, Text, run_link, say
 from .numbers import (
     ColumnIn,
     Entry,
@@ -58,13 +58,12 @@ def waves_section(study: Study) -> Iterator[Block]:
         header += [ColumnIn("Tp", "s"), ColumnIn("Target Tp", "s"), ColumnIn("Tp off by", "%")]
         caption = "Irregular waves: the incident sea against its target, with the gamma of a fitted JONSWAP."
         yield make_table("seas", caption, [*header, "Gamma", "Verdict", WARNINGS], rows, conditions)
-    yield from _under_way(study)
     for run, outcome in study.good_runs():
         if "wave_calibration" in outcome.pictures:
             yield Figure(f"wave calibration {run.id}", outcome.pictures["wave_calibration"])
 
 
-def _under_way(study: Study) -> Iterator[Block]:
+def under_way_section(study: Study) -> Iterator[Block]:
     """The speed and the means of each run in waves at speed."""
     towed = _with(study, "under_way")
     columns = {
@@ -79,7 +78,7 @@ def _under_way(study: Study) -> Iterator[Block]:
         [
             run_link(run.id),
             *(value_in(outcome.results["under_way"], name) for name in shown),
-            "rest" if outcome.results["under_way"].attrs[Attr.MEAN_IS_ZEROED] else "the sensors' zero",
+            "at rest" if outcome.results["under_way"].attrs[Attr.MEAN_IS_ZEROED] else "the sensors' own",
             run_link(run.calm) if run.calm else None,
             mark(study.warning_codes([run.id])),
         ]
@@ -89,7 +88,7 @@ def _under_way(study: Study) -> Iterator[Block]:
         header: list[Heading] = [
             "Run",
             *(columns[name] for name in shown),
-            "Measured from",
+            "Zero level",
             "Calm run",
             WARNINGS,
         ]
@@ -97,7 +96,8 @@ def _under_way(study: Study) -> Iterator[Block]:
             "Runs at speed: means over each window, with 95 % margins. Sinkage is positive down, and trim "
             "bow down. Added resistance is the mean towing force less that of the calm run."
         )
-        yield make_table("runs at speed", caption, header, rows, study.conditions)
+        table = make_table("runs at speed", caption, header, rows, study.conditions)
+        yield Section("tests under way", "Towing in waves", [table])
 
 
 def _sea_row(run: Run, outcome: Outcome, study: Study) -> list[Entry]:

@@ -8,7 +8,7 @@ from .agreement import correlation_section
 from .design import design_section
 from .document import Block, Document, Section, say
 from .drift import drift_section
-from .in_waves import raos_section, waves_section
+from .in_waves import raos_section, under_way_section, waves_section
 from .left_out import left_out_section
 from .methods import methods_section
 from .records import marked_blocks, records_section, with_notes
@@ -34,7 +34,10 @@ def compose(study: Study, findings: Findings, logo: str | None) -> Document:
         "runs": ("Runs and their quality", runs_section(study)),
         "wave_calibration": ("Wave calibration", waves_section(study)),
         "decays": ("Decays", decays_section(study)),
-        "other_tests": ("Captive, dry and static tests", other_tests_section(study)),
+        "other_tests": (
+            "Captive, dry and static tests",
+            [*other_tests_section(study), *under_way_section(study)],
+        ),
         "trials": ("Sea trials", trials_section(study)),
         "raos": ("Response amplitude operators", raos_section(study)),
         "responses": ("Responses in irregular waves", seas_section(study)),

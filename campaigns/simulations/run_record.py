@@ -18,6 +18,7 @@ from ...core.run import channel_names, rate_of, select_channels, select_window
 from ..engine.outcome import INCIDENT_WAVE, Outcome
 from ..kinds.context import RunContext
 from ..kinds.responses import named_responses, stacked_records
+from ..kinds.under_way import UNDER_WAY
 from .timing import in_a_sea
 
 # For each kind of run that has a period: the result that holds it, and its name there.
@@ -44,15 +45,18 @@ class RunSeen:
             for kind, (key, name) in _PERIODS.items()
             if name in results.get(key, ())
         }
+        gauges = facts.get("gauges", {})
+        if UNDER_WAY in results:  # only a gauge that rides level with the model shows the wave that it meets
+            periods = {facts["wave_kind"]: float(results[UNDER_WAY]["encounter_period"])}
+            is_abreast = facts["mount"] == "carriage"
+            gauges = {name: place for name, place in gauges.items() if is_abreast and not place}
         if not periods and np.isfinite(split := float(results["statistics"]["split"])):
             # With no gauge, the statistics have found the waves from the responses.
             periods["irregular"], ends = SPLIT / split, results["statistics"].attrs
             window = ends[Attr.WINDOW_START], ends[Attr.WINDOW_END]
         kind = next(iter(periods), "other")
         window = window and (window[0] / clock_factor, window[1] / clock_factor)
-        return cls(
-            kind, window, periods.get(kind), facts.get("gauges", {}), facts.get("channel"), facts.get("dof")
-        )
+        return cls(kind, window, periods.get(kind), gauges, facts.get("channel"), facts.get("dof"))
 
 
 def run_record(context: RunContext, seen: RunSeen) -> xr.Dataset:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from support.campaigns import Folder
-from support.towing_tank import ADDED, SINKAGE, Tow, heave_rao
+from support.towing_tank import ADDED, SINKAGE, Tow, as_csv, heave_rao
 
 from tanktest.campaigns import write_report
 from tanktest.core import save
@@ -99,8 +99,8 @@ def test_the_calm_run_is_found_and_the_table_is_at_full_scale(towed):
         means = towed[0].result(f"runs/{run}/under_way")
         assert float(means["added_resistance_operator"]) == pytest.approx(25 * ADDED, rel=0.03)
         assert float(rows[run]["Sinkage [m]"]) == pytest.approx(25 * 1.44 * SINKAGE, rel=0.02)
-        assert (rows[run]["Calm run"], rows[run]["Measured from"]) == ("calm", "rest")
-    assert rows["following"]["Measured from"] == "the sensors' zero"
+        assert (rows[run]["Calm run"], rows[run]["Zero level"]) == ("calm", "at rest")
+    assert rows["following"]["Zero level"] == "the sensors' own"
     assert float(rows["head"]["Encounter period [s]"]) == pytest.approx(
         5 * math.tau / HEAD.met(1.8), rel=0.005
     )
@@ -118,3 +118,16 @@ def test_only_what_is_amiss_is_warned_of(towed):
     assert not any(found.get(run) for run in ("head", "fixed", "sea"))
     assert found["following"] == {"no_calm_run"}
     assert "under_way" in found["forgotten"]
+
+
+def test_a_simulation_of_a_tow_is_set_beside_it_at_the_encounter_period(tmp_path):
+    runs = '[[runs]]\nid = "head"\nspeed = 1.2\nheading = "180 deg"\nkind = "regular"\n'
+    tail = '[[simulations]]\nname = "solver"\nfile = "solver.csv"\nrun = "head"\nsize = "model"\n'
+    folder = Folder(tmp_path, channels=CHANNELS, runs=runs, prediction="", tail=tail)
+    save(HEAD.regular(riding={"wave": -2}, keep="U"), tmp_path / "runs" / "head.nc")
+    as_csv(Tow(seed=1).regular(riding={"elevation": 0})[["heave", "elevation"]], tmp_path / "solver.csv")
+    assert not write_report(folder.file, folder.output, workers=1).failures
+    found = folder.result("simulations/solver-head/statistics")
+    expected = 0.03 * abs(heave_rao(HEAD.met(1.8))) / math.sqrt(2)
+    assert found["std"].values.ravel() == pytest.approx(expected, rel=0.01)
+    assert float(found["shift_correlation"]) > 0.99
