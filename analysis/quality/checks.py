@@ -19,8 +19,8 @@ from .time import EvenClock, even_clock
 FEWEST_SAMPLES = 16  # fewer cannot tell a fault from the signal
 _POSITION_UNITS = ("degrees_north", "degrees_east")  # a ship or a drifter is meant to move
 
-# A carriage is meant to change its speed and its place.
-_OF_LEVELS = (WarningCode.DRIFT, WarningCode.ZERO_STEP, WarningCode.CHANGING_SEA)
+# A carriage is meant to change its speed and its place, and its drive may report them without noise.
+_OF_LEVELS = ("drift", "zero_step", "changing_sea", "dead", "frozen", "clipping")
 
 
 def check_quality(
