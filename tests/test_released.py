@@ -1,7 +1,7 @@
 """Files of each released format open in every later release, with the values that were put in.
 
 All are simulated. Never write them again: a new format gets a new folder. The journal is opened in
-acquisition/journal/test_recovery.py.
+acquisition/journal/test_recovery.py, and the files of release 1.1 in test_released_1_1.py.
 """
 
 import shutil
@@ -13,10 +13,11 @@ from numpy.testing import assert_allclose
 
 from tanktest.acquisition import apply_calibration, load_balance, load_calibration, load_setup, read_run
 from tanktest.campaigns import load_campaign, write_report
-from tanktest.core import load
+from tanktest.core import load, warnings_of
 from tanktest.theory import load_model, static_properties
 
 FORMAT_1 = Path(__file__).with_name("released") / "format-1"
+RELEASE_1_0 = FORMAT_1.with_name("release-1.0")
 TIME = np.arange(400) / 20
 COSINE, SINE = np.cos(2 * np.pi * TIME / 1.25), np.sin(2 * np.pi * TIME / 1.25)
 
@@ -93,3 +94,26 @@ def test_the_campaign_is_read_and_reported(tmp_path):
     # The gauge stands 2 ft in front of the body, in water that is deep for this wave.
     travel = np.exp(-1j * (2 * np.pi / 1.25) ** 2 / 9.80665 * 0.6096)
     assert heave.item() == pytest.approx(-0.01j / (0.025 * travel), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["run.csv", "run.mat"])
+def test_an_export_has_both_clocks_and_the_runs_warnings(name):
+    run = read_run(RELEASE_1_0 / "exports" / name)
+    assert_allclose(run["time"], TIME[:41], atol=1e-9)
+    assert_allclose(run["wave"], 0.025 * COSINE[:41], atol=1e-7)
+    assert_allclose(run["force_z"], (2 * COSINE + 20 * SINE - 1)[:41], atol=1e-7)
+    assert_allclose([run[run["speed"].dims[0]], run["speed"]], [[0.25, 1], [1, 1.5]])
+    assert [run[name].attrs["units"] for name in ("wave", "force_x", "speed")] == ["m", "N", "m/s"]
+    assert (run.attrs["simulated"], run.attrs["start_time"][:11]) == (1, "2026-12-21T")
+    assert "simulated_calibration" in {notice.code for notice in warnings_of(run)}
+
+
+def test_a_reports_folder_with_its_cache_opens_and_is_reported_over(tmp_path):
+    folder = shutil.copytree(RELEASE_1_0 / "stopwatch", tmp_path / "copy")
+    results = folder / "report" / "results.nc"
+    before = load(results, group="runs/A/decay")
+    report = write_report(folder / "campaign.toml", folder / "report")
+    assert (report.analysed, report.failures) == (("A",), {})
+    for decay in (before, load(results, group="runs/A/decay")):
+        assert decay["period"].item() == pytest.approx(8)
+        assert decay["log_decrement"].item() == pytest.approx(np.log(9 / 6) / 6)

@@ -21,7 +21,6 @@ from ...core.files import sha256_of
 from .outcome import Outcome
 from .packing import DamagedError, as_json, pack, unpack
 
-_HASHES = "file-hashes"
 # A file changed twice within one tick of a coarse file system's clock would look unchanged.
 _SETTLED_SECONDS = 3.0
 
@@ -49,7 +48,9 @@ class Cache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._used: set[str] = set()
-        known = self.load(_HASHES)
+        # Like every key, it holds the code's fingerprint: another release's entry may have another shape.
+        self._hashes_key = f"file-hashes-{code_fingerprint()[:16]}"
+        known = self.load(self._hashes_key)
         self._known_hashes: dict[str, list[Any]] = known.facts["file_hashes"] if known else {}
         self._hashes: dict[str, list[Any]] = {}
 
@@ -133,11 +134,11 @@ class Cache:
     def entry_stamps(self, but: str) -> list[list[int]]:
         """What changes when an outcome is added, removed or written over."""
         entries = sorted(self._folder.glob("*.entry"), key=str)
-        return [_stamp(entry.stat()) for entry in entries if entry.stem not in (but, _HASHES)]
+        return [_stamp(entry.stat()) for entry in entries if entry.stem not in (but, self._hashes_key)]
 
     def store_hashes(self) -> None:
         """Remember the hashes of the files that were met."""
-        self.store(_HASHES, pack(Outcome(facts={"file_hashes": self._hashes})))
+        self.store(self._hashes_key, pack(Outcome(facts={"file_hashes": self._hashes})))
 
     def drop_unused(self) -> None:
         """After a whole report, remove the entries that it did not use."""
