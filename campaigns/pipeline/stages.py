@@ -293,7 +293,8 @@ def _untested_curves(study: Study, runner: JobRunner) -> None:
     jobs: dict[tuple[str, Course], Job] = {}
     for prediction in study.predictions:
         table, conditions = prediction.table, study.conditions
-        tested = [group.course for other, _, group in _pairs(study) if other is prediction]
+        # A trial shows few of the motions, at whatever headings the weather gave.
+        tested = [one.course for other, _, one in _pairs(study) if other is prediction and not one.trial]
         speed = (table.speed or 0.0) * conditions.factor("m/s", size_of(table, model_of(table)))
         alike = {heading_key(one.heading or 0.0) for one in tested if is_same_speed(one.speed, speed)}
         courses = [Course(one, speed) for one in table.headings if heading_key(one) not in alike]

@@ -46,6 +46,8 @@ def test_a_campaign_corrects_scales_predicts_and_lists_its_files(tmp_path, tankt
     assert heave["predicted"].values == pytest.approx(
         direct["predicted"].sel(channel="heave").values, rel=0.02
     )
+    curve = load(tmp_path / "report" / "results.nc", group="predictions/theory/curve")
+    assert {"surge", "heave", "pitch"} <= set(curve["channel"].values)  # the trial has heave alone
     page = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     for text in (sha256_of(file), "b.nc", "Trial trial (simulated)", "The ratio of the prediction"):
         assert text in page
