@@ -18,7 +18,8 @@ _MOST_PASSED_OVER = 12  # lines in the file; the command lists them all
 _SHARED_KEYS = ("zero", "heading", "size", "configuration")
 _HEAD = """\
 # Written by `tanktest init`. Check each line that is marked as a guess.
-# To answer a question, fill in its line and take away the #. The report also runs without the answers."""
+# To answer a question, fill in its line and take away the #. The report also runs without the answers.
+format = 1"""
 
 
 def _quoted(text: str) -> str:
