@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -10,7 +11,7 @@ from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.intervals import coverage_factor
-from ...core.notices import Notice, WarningCode, with_warnings
+from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.provenance import is_simulated, with_history
 from ...core.results import channel_coordinates, result_channels
 from ..numerics.estimates import require_positive
@@ -93,7 +94,11 @@ def combine_seeds(statistics: Iterable[xr.Dataset], *, duration: float | None = 
     result = xr.Dataset(
         variables, channel_coordinates([n for n, _ in shared], (u for _, u in shared)), attributes
     )
-    notices = []
+    notices = [
+        replace(notice, message=f"in seed {number}, {notice.message}")
+        for number, one in enumerate(seeds, start=1)
+        for notice in warnings_of(one)
+    ]
     if lengths.max() > _OTHER_LENGTH * lengths.min():
         message = (
             f"the longest seed lasts {lengths.max() / lengths.min():.1f} times the shortest, and a longer "

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ...core.conventions import DOFS
 from ...core.names import find_name, split_sensor
-from ...core.notices import warnings_of
+from ...core.notices import warnings_of, with_only_warnings
 from ...core.results import result_channels
 from ...core.seas import SeaState
 from ..config.conditions import Conditions
@@ -83,7 +83,8 @@ def combined(statistics: Sequence[xr.Dataset]) -> Outcome:
     from ...analysis.statistics.seeds import combine_seeds
 
     duration = float(np.mean([one["duration"] for one in statistics]))
-    found = combine_seeds(statistics, duration=duration)
+    # The report marks each run's own warnings through the run.
+    found = combine_seeds([with_only_warnings(one, ()) for one in statistics], duration=duration)
     return Outcome({"seeds": found}, warnings=warnings_of(found))
 
 

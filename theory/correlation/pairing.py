@@ -153,6 +153,8 @@ def pairing_notices(measured: xr.Dataset, predicted: xr.Dataset, pairs: list[Pai
                 f"{counted(beyond.sum(), 'measured point lies', 'measured points lie')} outside that range "
                 "and cannot be scored. Extend the prediction."
             )
+            if beyond.sum() > np.isfinite(pair.measured).sum() / 2:
+                message += " If one is at model scale and the other at full scale, scale one first."
             notices.append(Notice(WarningCode.OUTSIDE_PREDICTION, message, pair.channel))
         theirs = result_channel(predicted, counterpart(pair.channel, predicted) or "")["unit"].item()
         if not (pair.unit and theirs):

@@ -11,6 +11,7 @@ from support.random_seas import sea, wave_run
 from tanktest.acquisition import read_run
 from tanktest.analysis import channel_statistics, combine_seeds, to_full_size
 from tanktest.core import InputError, make_run, warnings_of
+from tanktest.core.notices import Notice, with_warnings
 
 RATE = 20.0
 TIME = np.arange(12_000) / RATE
@@ -138,6 +139,11 @@ def test_the_interval_from_a_few_seeds_holds_the_mode():
         sum(one.likeliest_maximum_low.item() < mode < one.likeliest_maximum_high.item() for one in found)
         >= 87
     )
+
+
+def test_a_seeds_warning_travels_with_the_combined_extremes():
+    clipped = with_warnings(seed_with(2), [Notice("clipping", "is clipped.", "x")])
+    assert codes(combine_seeds([seed_with(1), clipped]), "x") == {"clipping"}
 
 
 def test_seeds_of_unlike_lengths_are_warned_of_and_one_seed_is_refused():
