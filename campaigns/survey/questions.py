@@ -111,6 +111,7 @@ def _of_channels(proposal: Proposal, in_waves: Sequence[ProposedRun]) -> Iterato
     if in_waves and (unplaced := [one for one in sensors if not states(one, "position")]):
         text = "Where on the body, in metres, is each of {}? Until then, it is at the centre of gravity."
         text = text if len(unplaced) > 1 else text.replace("each of ", "")
+        text += " With a position, give that centre too, as cog under [body]."
         yield ask(text, unplaced, lambda _: "position = [?, ?, ?]")
 
 

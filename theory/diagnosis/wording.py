@@ -50,7 +50,7 @@ def describe(correction: Correction, channels: Mapping[str, Channel]) -> str:
         return _describe_physics(correction)
     if isinstance(correction.value, tuple):
         x, y, z = (f"{round(metres, 4) + 0:.3g}" for metres in correction.value)
-        return f"The point at which {who} was taken seems to lie ({x}, {y}, {z}) m from the prediction's."
+        return f"The reference point of {who} seems to lie ({x}, {y}, {z}) m from the prediction's."
     value = correction.value
     if kind in ("sign", "unit", "gain", "delay"):
         return _describe_sensor(correction, channels, who, when)

@@ -30,6 +30,9 @@ def assumptions(study: Study) -> Iterator[Text]:
     raos = [outcome.results["rao"] for _, outcome in in_tank if "rao" in outcome.results]
     if study.conditions.depth is None and any(Attr.WATER_DEPTH not in rao.attrs for rao in raos):
         yield ["No depth is stated, so the water is taken as deep. This bears on wavelengths and phases."]
+    in_waves = [run for run, outcome in in_tank if "rao" in outcome.results]
+    if study.predictions and in_waves and not any("heading" in run.model_fields_set for run in in_waves):
+        yield ["No heading is stated, so theory takes the waves to travel along the body's +x."]
     for code, text in OF_GAUGES.items():
         if count := sum(any(one.code == code for one in outcome.warnings) for _, outcome in in_tank):
             yield [text.format(runs=counted(count, "run"))]
