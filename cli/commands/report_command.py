@@ -39,7 +39,8 @@ def progress_bar() -> Iterator[jobs.Progress]:
 def print_report(report: Report, as_json: bool = False) -> None:
     """The findings, what failed, and where the report is."""
     if as_json:
-        result = {key: value for key, value in asdict(report).items() if key not in ("warnings", "simulated")}
+        left_out = ("warnings", "simulated", "_errors")
+        result = {key: value for key, value in asdict(report).items() if key not in left_out}
         by_source = {
             name: [asdict(notice) for notice in notices] for name, notices in report.warnings.items()
         }
