@@ -264,7 +264,7 @@ def command(
     )
     usual = math.pi / 2 if reflection or (drift and model.section) else 0.0
     usual = math.pi if drift and velocities and hull_of(system) else usual
-    direction = directions[0] if directions else waves.heading if waves else usual
+    direction = directions[0] if directions else waves.heading if waves and sea else usual
     point = None if at is None else listed_values(at)
     amplitude = None if wave_amplitude is None else to_si(wave_amplitude, "m")
     forces |= system.free.size == 0

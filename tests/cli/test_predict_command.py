@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support.platforms import MOSES, TOWER
@@ -80,3 +82,9 @@ def test_lists_are_read_alike_and_no_heading_is_dropped(tanktest, moses):
     found = tanktest.json("predict", moses, "--period", "6,8", "--at", "[0, 0, 3]")
     assert (found["period"], found["reference_point"]) == ([6, 8], [0, 0, 3])
     assert "one heading" in tanktest.error("predict", moses, "--heading", 0, "--heading", 90)
+
+
+def test_added_resistance_in_a_typed_sea_is_for_head_seas(tanktest):
+    ship = Path(__file__).parents[1] / "released" / "release-1.1" / "models" / "ship.toml"
+    found = tanktest.json("predict", ship, "--period", 10, "--speed", 4, "--drift", "--hs", 2, "--tp", 9)
+    assert found["heading_deg"] == 180
