@@ -66,7 +66,7 @@ def test_a_change_to_any_source_file_clears_the_cache(folder, tmp_path, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(Path, "read_bytes", lambda file: read.append(file) or read_bytes(file))
         fingerprints = {cache.code_fingerprint()}
-    assert set(read) == set(copy.rglob("*.py")) and len(read) > 300
+    assert set(read) == {*copy.rglob("*.py"), *copy.glob("*/*/templates/*")} and len(read) > 300
     for package in packages:
         file = max((copy / package).rglob("*.py"))
         file.write_bytes(file.read_bytes() + b"# changed\n")
