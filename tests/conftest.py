@@ -49,6 +49,15 @@ def data(require):
     return DATA
 
 
+@pytest.fixture(scope="module")
+def few_pictures():
+    """For a module that writes many reports, and checks nothing in their pictures."""
+    from support.pictures import each_kind_rendered_once
+
+    with each_kind_rendered_once():
+        yield
+
+
 class Command:
     """Runs `tanktest` in this process."""
 

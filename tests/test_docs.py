@@ -21,6 +21,8 @@ from tanktest.campaigns import load_campaign
 from tanktest.cli.main import main
 from tanktest.theory import load_model
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

@@ -12,6 +12,8 @@ from tanktest.core import load, save
 from tanktest.core.run import make_run
 from tanktest.core.seas import jonswap
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 FLUME = Path(__file__).with_name("flume")
 MASS, INERTIA, SPRING, PRETENSION, DAMPING = 20.114e6, 32.75e6, 1e5, 2e6, 3e5
 MODEL = f"""

@@ -15,6 +15,8 @@ from tanktest.campaigns.pipeline.inputs import new_study
 from tanktest.campaigns.predictor import Predictor
 from tanktest.core import InputError, warnings_of
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 
 def campaign(folder, keys):
     (folder / "campaign.toml").write_text(f"[[predictions]]\n{keys}\n")

@@ -10,7 +10,7 @@ from support import lab_folder as lab
 from tanktest.campaigns import load_campaign, write_report
 from tanktest.core import load
 
-pytestmark = pytest.mark.xdist_group("init")
+pytestmark = [pytest.mark.xdist_group("init"), pytest.mark.usefixtures("few_pictures")]
 FEW = ("T011_decay_heave", "T100_wavecal", "T202_reg")
 
 

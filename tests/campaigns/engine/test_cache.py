@@ -17,6 +17,8 @@ from tanktest.campaigns.engine.packing import DamagedError, pack, unpack
 from tanktest.campaigns.pipeline import watching
 from tanktest.core import Notice, make_rao, save
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 
 @pytest.fixture
 def folder(tmp_path):

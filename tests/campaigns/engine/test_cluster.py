@@ -12,7 +12,7 @@ from support.cluster import loopback_cluster
 from tanktest.campaigns import write_report
 from tanktest.campaigns.engine import cluster as engine
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.usefixtures("few_pictures")]
 
 FOR_A_WORKER = "for a worker to join the Dask scheduler at"
 FOR_THE_SCHEDULER = "for an answer from the Dask scheduler at"

@@ -8,6 +8,8 @@ from tanktest.campaigns import write_report
 from tanktest.campaigns.engine.workers import Workers
 from tanktest.core import NoResultError
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):

@@ -1,11 +1,14 @@
 import h5py
 import numpy as np
+import pytest
 import xarray as xr
 from support.campaigns import Folder
 
 from tanktest.campaigns import write_report
 from tanktest.campaigns.formats import results_file
 from tanktest.campaigns.formats.netcdf_groups import LIBRARY_VERSIONS, group_at, write_group, write_root
+
+pytestmark = pytest.mark.usefixtures("few_pictures")
 
 
 def test_the_netcdf_library_reads_a_group_as_it_reads_its_own(tmp_path):

@@ -17,7 +17,7 @@ channels.surge = { role = "surge", unit = "mm", noise = "0.1 mm", bias = "7 mm" 
 channels.tension_line_2 = { role = "tension", unit = "N" }
 """
 
-pytestmark = pytest.mark.xdist_group("pull-out")
+pytestmark = [pytest.mark.xdist_group("pull-out"), pytest.mark.usefixtures("few_pictures")]
 
 
 @pytest.fixture(scope="module")

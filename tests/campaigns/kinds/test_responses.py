@@ -8,7 +8,7 @@ from support.random_seas import sea
 from tanktest.campaigns import write_report
 from tanktest.core import make_run, save
 
-pytestmark = pytest.mark.xdist_group("loads")
+pytestmark = [pytest.mark.xdist_group("loads"), pytest.mark.usefixtures("few_pictures")]
 SENSORS = """[channels]
 wave.down_wave = 0
 T2.role = "tension"

@@ -10,7 +10,7 @@ from support.random_seas import sea
 from tanktest.campaigns import load_campaign, write_report
 from tanktest.core import InputError, load
 
-pytestmark = pytest.mark.xdist_group("run statistics")
+pytestmark = [pytest.mark.xdist_group("run statistics"), pytest.mark.usefixtures("few_pictures")]
 
 RUNS = ("T001_zero", "T203_reg", "T301_irr", "T302_irr", "T303_irr", "T305_irr")
 CAMPAIGN = """

@@ -12,6 +12,8 @@ from support.towing_tank import ADDED, SINKAGE, Tow, as_csv, heave_rao
 from tanktest.campaigns import write_report
 from tanktest.core import save
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 CHANNELS = """
 [channels]
 wave = { role = "wave", down_wave = -2 }

@@ -9,6 +9,8 @@ from tanktest.campaigns.comparison.run_condition import by_condition
 from tanktest.campaigns.config.campaign import load_campaign
 from tanktest.core import InputError, make_run, save
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 SPAR = """
 body = { cog = [0, 0, -12], gyradii = [6, 6, 1.5] }
 members = [{ ends = [[0, 0, 5], [0, 0, -18]], diameter = 4 }]

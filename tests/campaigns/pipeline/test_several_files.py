@@ -8,6 +8,8 @@ from tanktest.campaigns.pipeline.watching import snapshot
 from tanktest.core import load, make_run, save
 from tanktest.core.files import sha256_of
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 
 @pytest.mark.parametrize("stride", [1, 2])
 def test_a_run_follows_all_of_its_files(tmp_path, tanktest, stride):

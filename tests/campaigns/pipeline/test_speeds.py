@@ -17,6 +17,8 @@ from tanktest.campaigns.sea_trial.analyse import analyse_sea_trial
 from tanktest.core import load, save, warnings_of
 from tanktest.theory import fit_parameters, predict
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 SCALE, OMEGA, FINE = 25, np.linspace(0.4, 1.1, 12), np.geomspace(0.2, 2.5, 200)
 CAMPAIGN = """
 scale = 25

@@ -8,6 +8,8 @@ import pytest
 
 from tanktest.campaigns import write_report
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 SAMPLES, RATE = 8192, 2.0
 FREQUENCY = np.maximum(np.fft.rfftfreq(SAMPLES, 1 / RATE), 1e-6)
 ARM = 12.0  # m, of the surge sensor under the centre of gravity

@@ -8,7 +8,7 @@ from support.floating_turbine import write_turbine
 
 from tanktest.campaigns import write_report
 
-pytestmark = pytest.mark.xdist_group("turbine")
+pytestmark = [pytest.mark.xdist_group("turbine"), pytest.mark.usefixtures("few_pictures")]
 
 
 @pytest.fixture(scope="module")

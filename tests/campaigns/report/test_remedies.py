@@ -12,6 +12,8 @@ from support.campaigns import PERIODS, Folder, write_prediction
 
 from tanktest.campaigns import write_report
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 G = 9.80665
 
 

@@ -14,7 +14,7 @@ from tanktest.campaigns.report.phrases import PHRASES
 from tanktest.core import InputError
 from tanktest.core.notices import WarningCode
 
-pytestmark = pytest.mark.xdist_group("simulations")
+pytestmark = [pytest.mark.xdist_group("simulations"), pytest.mark.usefixtures("few_pictures")]
 
 SCALE, STRETCH, SHIFT, COG = 50, 50**0.5, 333.33, -0.2
 FORCE = SCALE**3 * 1.025 / 1e3  # kN at full scale for each N

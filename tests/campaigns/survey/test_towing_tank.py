@@ -9,6 +9,8 @@ from support.towing_tank import ADDED, Tow, as_csv, heave_rao
 
 from tanktest.core import load
 
+pytestmark = pytest.mark.usefixtures("few_pictures")
+
 NAMES = {
     "wave": "Wave",
     "heave": "Heave",
