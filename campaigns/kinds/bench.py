@@ -77,7 +77,8 @@ def levels_at(
     record = context.record
     require_unit(context, record[channel], unit)
     # Without its role and its raw twin, the channel is read in its calibrated values.
-    plain = xr.Dataset({channel: record[channel].drop_attrs(deep=False)})
+    plain = xr.Dataset({channel: record[channel].copy(deep=False)})
+    plain[channel].attrs = {}
     found = calibrate_steps(
         plain.assign_attrs({Attr.SOURCE_FILE: str(context.run.file)}), channel, loads, unit="1"
     )

@@ -17,7 +17,7 @@ class Fatal:
 
     def __enter__(self):
         if next(self.tasks) == {}:
-            time.sleep(0.5)  # the earlier results are on their way
+            time.sleep(1)  # the earlier results are on their way
             os._exit(1)
 
     def __exit__(self, *_):

@@ -5,11 +5,13 @@
    Once `live` points at three doubles, the device runs in real time and gives noise. It keeps there the time
    of its start, the samples that have been read, and the longest that a sample has waited. */
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 enum { NOT_SUPPORTED = -200452, TIME_OUT = -200284, OVERRUN = -200279 };
+enum { CHANNELS_TO_READ = 0x1823, CHANNEL_TYPE = 0x187f, ANALOG_INPUT = 10100 };
 enum { STARTED, READ, BACKLOG };
 volatile double *live;
 static int channels, failure;
@@ -63,11 +65,20 @@ int DAQmxGetTimingAttribute(void *task, int attribute, double *value) {
     *value = attribute == 0x22c8 ? 100000 : rate;
     return 0;
 }
-int DAQmxGetReadAttribute(void *task, int attribute, uint32_t *value) {
+int DAQmxGetReadAttribute(void *task, int attribute, uint32_t *value, uint32_t size) {
+    if (attribute == CHANNELS_TO_READ) {
+        char names[32];
+        snprintf(names, sizeof names, "ai0:%d", channels - 1);
+        return give_text(names, (char *)value, size);
+    }
     *value = attribute == 0x217b ? channels : 0;
     return 0;
 }
-int DAQmxGetChanAttribute() { return NOT_SUPPORTED; }
+int DAQmxGetChanAttribute(void *task, const char *channel, int attribute, int32_t *value) {
+    if (attribute != CHANNEL_TYPE) return NOT_SUPPORTED;
+    *value = ANALOG_INPUT;
+    return 0;
+}
 int DAQmxGetDeviceAttribute() { return NOT_SUPPORTED; }
 int DAQmxSetBufferAttribute(void *task, int attribute, uint32_t size) { buffer_size = size; return 0; }
 int DAQmxCfgDigEdgeStartTrig() { return 0; }

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from support.extras import require_extra
 from support.hulls import OC4_COLUMNS, G, box, hemisphere, member, panel_model, write_gdf, write_stl
 
 from tanktest.core import InputError
@@ -80,6 +81,8 @@ def test_a_barge_is_the_same_from_each_kind_of_file(tmp_path):
     (tmp_path / "nemoh.dat").write_text(f"2 0\n{corners}0 0. 0. 0.\n{faces}0 0 0 0\n")
     keel = "'keel.STL'\nunit = 'mm'\nshift = [0, 0, -1.5]"
     for file in ("'feet.gdf'\nsize = 1", "'text.stl'", keel, "'nemoh.dat'"):
+        if "nemoh" in file:
+            require_extra("panels")
         assert measures(panel_model(tmp_path, "", panels=f"file = {file}")) == pytest.approx(BARGE, rel=1e-5)
 
 
