@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.once
+
 KINDS = {
     kind: analyse
     for file in sorted(Path(__file__).parent.glob("support/clean_*.py"))

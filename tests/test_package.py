@@ -50,8 +50,13 @@ def modules():
     return {file.with_suffix("").as_posix(): ast.parse((ROOT / file).read_text("utf-8")) for file in files}
 
 
+@cache
 def imported_by(module):
     """The modules that this one imports anywhere: at its top, in a function, or by a string."""
+    return set(_imports(module))
+
+
+def _imports(module):
     folder = module.split("/")[:-1]
 
     def place(level, name):
@@ -99,7 +104,7 @@ def test_imports_run_downward_only():
 
 
 def test_no_imports_form_a_cycle():
-    graph = {module: set(imported_by(module)) for module in modules()}
+    graph = {module: imported_by(module) for module in modules()}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
 
 
@@ -142,6 +147,7 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.mark.once
 def test_a_wheel_from_a_git_url_holds_everything_and_runs_elsewhere(tmp_path, require):
     require(shutil.which("git"), "git is not on the PATH")
     clone = tmp_path / "clone"

@@ -4,6 +4,7 @@ another program."""
 import numpy as np
 import pandas as pd
 import pytest
+from support.pictures import each_kind_rendered_once
 
 from tanktest.campaigns.starter import example_names
 from tanktest.core import SeaState
@@ -83,11 +84,13 @@ def check_at_speed(tables):
     )
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("example", example_names())
 def test_an_example_runs_and_meets_its_checks(example, tmp_path, tanktest):
     tanktest("new", tmp_path, "--example", example)
     tanktest("rehearse", tmp_path / "campaign.toml")
-    tanktest("report", tmp_path / "campaign.toml", "-o", tmp_path / "report", "--workers", 1)
+    with each_kind_rendered_once():
+        tanktest("report", tmp_path / "campaign.toml", "-o", tmp_path / "report", "--workers", 1)
     page = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     assert "simulated" in page and "Assumed" in page
     ours = pd.read_csv(tmp_path / "report" / "tables" / "printed-figures.csv", index_col="Quantity")["Ours"]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from support.coverage_decay import STUDIES
 
+pytestmark = pytest.mark.once
+
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_truth_is_usually_inside_the_interval(name):

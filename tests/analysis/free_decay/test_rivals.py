@@ -12,6 +12,8 @@ from tanktest.analysis.free_decay.equation import DecayMotion
 from tanktest.core import make_run
 from tanktest.core.omissions import omissions_of
 
+pytestmark = pytest.mark.once
+
 RATE, OMEGA = 50, np.pi
 
 

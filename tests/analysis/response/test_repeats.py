@@ -58,6 +58,7 @@ def test_irregular_repeats():
     assert result["response"].values[0] == pytest.approx(body(result["frequency"].values), rel=0.05)
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("name", STUDIES)
 def test_intervals_hold_the_truth(name):
     outcomes = [STUDIES[name](np.random.default_rng([1, seed])) for seed in range(30)]

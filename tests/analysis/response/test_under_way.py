@@ -136,7 +136,8 @@ def test_a_wrong_speed_period_or_heading_is_told():
 
 def test_no_speed_is_rest():
     run = Tow(speed=1e-9).regular(riding={"wave": -2})
-    assert rao(run, gauges={"wave": -2}, speed=0).identical(rao(run, gauges={"wave": -2}))
+    stated, unstated = rao(run, gauges={"wave": -2}, speed=0), rao(run, gauges={"wave": -2})
+    assert stated.assign_attrs(history="").identical(unstated.assign_attrs(history=""))  # it holds the time
 
 
 def test_what_follows_an_rao_keeps_to_the_encounter_frequency():

@@ -14,6 +14,8 @@ from tanktest.theory import compare, read_rao_table
 from tanktest.theory.correlation.findings import describe_comparison
 from tanktest.theory.diagnosis.causes import find_slips
 
+pytestmark = pytest.mark.once
+
 BODIES = ("spar", "flume", "semi")
 
 

@@ -13,6 +13,8 @@ from tanktest.theory import find_causes, find_slips
 from tanktest.theory.diagnosis.causes import causes_in_tank
 from tanktest.theory.diagnosis.evidence import TankLayout
 
+pytestmark = pytest.mark.once
+
 
 def causes_in(trial, **keys):
     return find_causes(trial.measured(), trial.predicted(), **keys)

@@ -10,6 +10,8 @@ from tanktest.core import SeaState, load, warnings_of
 from tanktest.core.seas import spread_directions
 from tanktest.theory import added_resistance, predict, predict_speeds, response_in_sea, speed_polar
 
+pytestmark = pytest.mark.once
+
 SEA = SeaState(hs=0.05, tp=1.5)
 FREQUENCY = np.geomspace(0.4 / 1.5, 10 / 1.5, 1500)
 IN_THE_SEA = ("--hs", 0.05, "--tp", 1.5)

@@ -8,6 +8,8 @@ from tanktest.theory import Tolerances, load_model
 from tanktest.theory.model.model_file import with_parameters
 from tanktest.theory.updating.fit import fit_parameters
 
+pytestmark = pytest.mark.once
+
 OMEGA = 2 * np.pi / np.linspace(8, 12, 12)
 
 
