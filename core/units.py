@@ -66,11 +66,14 @@ _SI_UNITS = {
 _NAME_OF = {dimensions: name for name, dimensions in _SI_UNITS.items()}
 # Any product of these is worked out without pint as well: its name -> the factor to SI, and that unit.
 _EVERYDAY = {
-    "meter": (1.0, "m"), "millimeter": (1e-3, "m"), "centimeter": (1e-2, "m"), "kilogram": (1.0, "kg"),
-    "second": (1.0, "s"), "minute": (60.0, "s"), "hour": (3600.0, "s"), "hertz": (1.0, "Hz"),
-    "radian": (1.0, "rad"), "degree": (math.pi / 180, "rad"), "newton": (1.0, "N"), "kilonewton": (1e3, "N"),
-    "pascal": (1.0, "Pa"), "watt": (1.0, "W"), "volt": (1.0, "V"), "percent": (0.01, "1"),
-    "millisecond": (1e-3, "s"), "nautical_mile": (1852.0, "m"), "knot": (1852 / 3600, "m/s"),
+    "meter": (1.0, "m"), "millimeter": (1e-3, "m"), "centimeter": (1e-2, "m"), "foot": (0.3048, "m"),
+    "inch": (0.0254, "m"), "nautical_mile": (1852.0, "m"), "knot": (1852 / 3600, "m/s"),
+    "kilogram": (1.0, "kg"), "metric_ton": (1e3, "kg"), "pound": (0.45359237, "kg"),
+    "second": (1.0, "s"), "millisecond": (1e-3, "s"), "minute": (60.0, "s"), "hour": (3600.0, "s"),
+    "hertz": (1.0, "Hz"), "radian": (1.0, "rad"), "degree": (math.pi / 180, "rad"), "percent": (0.01, "1"),
+    "newton": (1.0, "N"), "kilonewton": (1e3, "N"), "force_pound": (4.4482216152605, "N"),
+    "force_kilogram": (9.80665, "N"), "standard_gravity": (9.80665, "m/s^2"),
+    "pascal": (1.0, "Pa"), "watt": (1.0, "W"), "volt": (1.0, "V"),
 }  # fmt: skip
 _WHOLE_DIMENSIONS = {
     "rad": Dimensions(radian=1),

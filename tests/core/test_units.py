@@ -176,7 +176,7 @@ def test_a_prefix_may_stand_apart(typed, unit, factor):
 def test_everyday_units_convert_as_pint_converts_them():
     registry, random = pint.UnitRegistry(), np.random.default_rng(0)
     symbols = ["m", "mm", "cm", "kg", "s", "min", "hour", "Hz", "rad", "deg", "N", "kN", "Pa", "W", "V"]
-    symbols += ["percent", "millisecond", "nautical_mile", "knot"]
+    symbols += ["percent", "millisecond", "nautical_mile", "knot", "foot", "inch", "metric_ton", "lbf", "kgf"]
     for first in symbols:
         second, third = random.choice(symbols, 2)
         text = f"{first}^2*{second}/({third}*s^3)"
@@ -185,3 +185,4 @@ def test_everyday_units_convert_as_pint_converts_them():
         assert {name: power for name, power in found.dimensions._asdict().items() if power} == dict(
             base.unit_items()
         )
+    assert conversion("lbm*gn").factor == pytest.approx(POUND * G, rel=1e-14)
