@@ -187,7 +187,7 @@ def load(path: PathLike, *, group: str | None = None) -> xr.Dataset:
     path = existing_file(path)
     try:
         with reading_whole(), _private_copy(path) as file:
-            store = xr.backends.NetCDF4DataStore(file, group=group, mode="r")
+            store = xr.backends.NetCDF4DataStore(file, group=group, mode="r")  # type: ignore[no-untyped-call]
             stored = xr.open_dataset(store, decode_times=False, decode_timedelta=False).load()
             stored.set_close(None)
     except (OSError, RuntimeError) as error:

@@ -61,7 +61,7 @@ def streams_of_arrays(
     arrays: Sequence[Array], facts: Facts, request: Request, contents: Contents
 ) -> list[FileStream]:
     """Arrays of one group and length share a clock: a time array, a rate beside them, or another group's."""
-    contents.attrs |= exported_attributes(facts.get("", {}))
+    contents.attrs |= exported_attributes(facts.get("", {}), request.path)
     grouped: defaultdict[tuple[str, int, float | None, str], list[Column]] = defaultdict(list)
     streams = []
     for array in arrays:

@@ -50,7 +50,7 @@ def read(request: Request) -> Contents:
     facts = facts_in_lines(preamble[: -1 if table.layout.headings and not settings else None])
     facts |= {label: cells[0] for label, cells in settings.items() if len(set(filter(None, cells))) == 1}
     contents = Contents(
-        attrs=exported_attributes(facts), notices=list(table.warnings), names_are_applied=True
+        attrs=exported_attributes(facts, request.path), notices=list(table.warnings), names_are_applied=True
     )
     contents.attrs |= {Attr.SIMULATED: 1} if is_simulation(preamble) else {}
     contents.left_out += [f"rows of settings ({', '.join(settings)})"] if settings else []

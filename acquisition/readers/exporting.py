@@ -16,9 +16,8 @@ from ...core.netcdf import stored_names
 from ...core.provenance import source_of
 from ...core.run import channel_names
 from ...core.tables.cells import split_heading
-from .preamble import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
+from .preamble import EXPORT_FORMAT, NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
 
-FORMAT = 1
 _ROWS_AT_ONCE = 20_000
 _LONGEST_MATLAB_NAME = 56  # of 63, with room to tell equal names apart
 _LARGEST_MATLAB_VARIABLE = 2**31  # bytes; the limit of MAT files before version 7.3
@@ -76,7 +75,7 @@ def _write_csv(run: xr.Dataset, streams: dict[str, list[str]], path: Path) -> No
     columns = [run.variables[name].values for name in names]
     with path.open("w", encoding="utf-8", newline="") as file:
         if attributes := _attributes(run):
-            for key, value in {Attr.TANKTEST_FORMAT: FORMAT, **attributes}.items():
+            for key, value in {Attr.TANKTEST_FORMAT: EXPORT_FORMAT, **attributes}.items():
                 file.write(f"# {key}: {_comment(key, value)}\n")
         headings = [_heading(name, _unit(run, name)) for name in names]
         csv.writer(file, lineterminator="\n").writerow(headings)
@@ -110,7 +109,7 @@ def _write_matlab(run: xr.Dataset, streams: dict[str, list[str]], path: Path) ->
     from scipy.io import savemat
 
     clocks = {name: clock for clock, channels in streams.items() for name in (clock, *channels)}
-    described = {Attr.TANKTEST_FORMAT: FORMAT, **_attributes(run)}
+    described = {Attr.TANKTEST_FORMAT: EXPORT_FORMAT, **_attributes(run)}
     taken = {"names", "units", "clocks", Attr.TANKTEST_FORMAT, *NUMBER_ATTRIBUTES, *TEXT_ATTRIBUTES}
     # A channel keeps its name where MATLAB allows it; one called `heading` gives way to the attribute.
     wanted = [

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .dates import iso_text, parse_instant
 
 # The attributes that an export carries, so that it reads back as the same run.
 TEXT_ATTRIBUTES = (Attr.START_TIME, Attr.SIZE, Attr.WARNINGS)
+EXPORT_FORMAT = 1
 NUMBER_ATTRIBUTES = (Attr.SIMULATED, Attr.SCALE, Attr.WATER_DENSITY, Attr.WATER_DEPTH, Attr.HEADING)
 _RATE = re.compile(
     r"fs|sr|rate|(?:\w*sampl(?:e|ing)|scan|frame|data|acquisition)(?:rate|freq|frequency)|abtastrate"
@@ -77,7 +79,7 @@ def stated_start(facts: Mapping[str, Any], order: str | None) -> np.datetime64 |
     return None
 
 
-def exported_attributes(facts: Mapping[str, Any]) -> dict[str, Any]:
+def exported_attributes(facts: Mapping[str, Any], path: Path) -> dict[str, Any]:
     """The attributes of a run that tanktest exported. Of other files, only that they are simulated."""
     attributes: dict[str, Any] = {}
     for key in NUMBER_ATTRIBUTES if Attr.TANKTEST_FORMAT in facts else (Attr.SIMULATED,):
@@ -85,6 +87,10 @@ def exported_attributes(facts: Mapping[str, Any]) -> dict[str, Any]:
             attributes[key] = int(float(facts[key])) if key == Attr.SIMULATED else float(facts[key])
     if Attr.TANKTEST_FORMAT not in facts:
         return attributes
+    if (found := str(facts[Attr.TANKTEST_FORMAT]).partition(".")[0]).isdigit() and int(found) > EXPORT_FORMAT:
+        raise InputError(
+            f"{path}: has format {found}, but this release reads up to {EXPORT_FORMAT}. Upgrade tanktest."
+        )
     if facts.get(Attr.SIZE) in ("model", "full"):
         attributes[Attr.SIZE] = facts[Attr.SIZE]
     if (start := parse_instant(str(facts.get(Attr.START_TIME)))) is not None:

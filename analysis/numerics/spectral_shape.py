@@ -39,8 +39,15 @@ def noise_onset(density: Floats, averages: float) -> int | None:
     """
     onset = _onset_above(density, averages, 0)
     # Slow drift may hold all but a thousandth of the variance. The waves beyond it are still no noise.
-    while onset is not None and (valley := _valley_before_hump(density, averages, onset)) is not None:
-        onset = _onset_above(density, averages, valley)
+    lowest = 0
+    while onset is not None:
+        # The onset may also have fallen on the waves' rising flank, past their valley.
+        above, below = density[onset : math.ceil(_BAND_RATIO * onset) + 1], density[onset // 2 : onset]
+        is_rising = np.median(above) > _HUMP * np.median(below)
+        valley = _valley_before_hump(density, averages, max(onset // 2, lowest + 1) if is_rising else onset)
+        if valley is None:
+            break
+        onset, lowest = _onset_above(density, averages, valley), valley
     return onset
 
 

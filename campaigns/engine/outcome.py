@@ -72,6 +72,7 @@ class Facts(TypedDict, total=False):
     crest_times: Sequence[float]  # of a sea's highest waves
     wave_kind: str
     gauges: dict[str, float]
+    mount: str | None  # of the gauges of a run at speed
     sources: dict[str, Sequence[str]]  # the channels behind each response
     uncertainty: dict[str, float]  # relative, by response
     # Of a decay

@@ -6,7 +6,7 @@ import click
 
 from ...acquisition.readers.exporting import export_run
 from ...core.errors import InputError
-from ...core.notices import warnings_of
+from ...core.notices import counted, warnings_of
 from ...core.provenance import is_simulated
 from ...core.run import channel_names
 from ..output import json_option, print_json, print_warnings
@@ -36,5 +36,5 @@ def command(record: Record, output: Path, overwrite: bool, as_json: bool) -> Non
             {"output": output, "channels": channel_names(run)}, warnings_of(run), simulated=is_simulated(run)
         )
     else:
-        click.echo(f"{record.name} -> {output}: {len(channel_names(run))} channels")
+        click.echo(f"{record.name} -> {output}: {counted(len(channel_names(run)), 'channel')}")
         print_warnings(warnings_of(run), simulated=is_simulated(run))

@@ -182,7 +182,7 @@ class SectionFlow:
         """
         if self._waves is None or not np.array_equal(self._waves[0], omega):
             loads = np.array([self.excitation(omega, across) for across in (1.0, -1.0)])
-            speed = group_velocity(omega, self.depth)
+            speed: Floats = group_velocity(omega, self.depth)
             far = self._far_wave(omega) * omega**2 / GRAVITY**2
             momentum = np.asarray(GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega)
             self._waves = omega, loads, self.diffraction(omega)[1][:, 0], speed, far, momentum

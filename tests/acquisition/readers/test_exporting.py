@@ -74,3 +74,11 @@ def test_nothing_is_overwritten(tmp_path):
         with pytest.raises(InputError, match=message):
             export_run(run, tmp_path / name)
     assert (tmp_path / "record.csv").read_text() == CLEAN
+
+
+@pytest.mark.parametrize("ending", ["csv", "mat"])
+def test_an_export_of_a_newer_format_is_refused(tmp_path, monkeypatch, ending):
+    monkeypatch.setattr("tanktest.acquisition.readers.exporting.EXPORT_FORMAT", 2)
+    run = make_run({"wave": WAVE_MM}, rate=10, attrs={"simulated": 1})
+    with pytest.raises(InputError, match="has format 2, but this release reads up to 1"):
+        read_run(export_run(run, tmp_path / f"run.{ending}"))

@@ -88,3 +88,15 @@ def test_heavy_noise_at_twenty_samples_a_wave_leaves_the_mean_period(seed):
     values = sea(seed, tp=1, gamma=1, rate=20, duration=800)
     noisy = values + np.random.default_rng(seed).normal(0, 0.002, values.size)
     assert statistics(noisy, 20)["tz"] == pytest.approx(statistics(values, 20)["tz"], rel=0.03)
+
+
+@pytest.mark.parametrize("fraction", np.geomspace(0.135, 0.17, 12))
+def test_waves_on_a_large_slow_drift_are_not_taken_for_noise(fraction):
+    """They hold 2 to 3 % of the variance. The count is that of the samples before noise is added."""
+    random, time = np.random.default_rng(3), np.arange(0, 500, 0.04)
+    frequency = random.normal(0.7, 0.14, 200)
+    waves = np.cos(2 * np.pi * np.outer(time, frequency) + random.uniform(0, 7, 200)).sum(axis=1)
+    clean = np.sin(2 * np.pi * time / 45) + fraction * 0.707 * waves / waves.std()
+    ups = np.flatnonzero(np.diff((clean > clean.mean()).astype(int)) > 0)
+    found = statistics(clean + 2e-4 * random.normal(size=time.size), 25)
+    assert found["tz"] == pytest.approx(0.04 * np.diff(ups).mean(), rel=0.1)
