@@ -25,6 +25,8 @@ MAXIMUM, MINIMUM, TERMINAL, COUPLING, TIMING_MODE = 0x17DD, 0x17DE, 0x1097, 0x64
 DELAY, DELAY_UNITS, DELAY_REMOVED, OPEN_DETECTION = 0x2FED, 0x3071, 0x2FBD, 0x30FF
 BRIDGE_OFFSET, SHUNT_GAIN, SHUNT_ON = 0x2F86, 0x193F, 0x94
 PULSE_DELAY, HIGH_TIME, LOW_TIME, PULSE_PIN = 0x18BC, 0x18BA, 0x18BB, 0x18E1
+# nidaqmx before 1.3 asks for these at each read, only to count the channels.
+CHANNELS_TO_READ, CHANNEL_TYPE, ANALOG_INPUT = 0x1823, 0x187F, 10100
 FLAGS = {0x2174: "overload", 0x3100: "open", 0x3088: "excitation"}
 FLAGGED = {0x2175: "overload", 0x3101: "open", 0x3089: "excitation"}
 COMMIT, UNRESERVE, CONTINUOUS, LOW, ATTACH = 3, 5, 10123, 10214, 2
@@ -239,6 +241,8 @@ class Chassis(services.NiDAQmxServicer):
         return messages.GetChanAttributeDoubleResponse(value=self._get(request, context))
 
     def GetChanAttributeInt32(self, request, context):
+        if request.attribute_raw == CHANNEL_TYPE:
+            return messages.GetChanAttributeInt32Response(value_raw=ANALOG_INPUT)
         return messages.GetChanAttributeInt32Response(value_raw=self._get(request, context))
 
     def GetChanAttributeBool(self, request, context):
@@ -331,6 +335,9 @@ class Chassis(services.NiDAQmxServicer):
         return messages.GetReadAttributeBoolResponse(value=bool(self._flagged[flag]))
 
     def GetReadAttributeString(self, request, context):
+        if request.attribute_raw == CHANNELS_TO_READ:
+            names = [one.name for one in self._task(request).channels]
+            return messages.GetReadAttributeStringResponse(value=", ".join(names))
         names = self._flagged.pop(FLAGGED[request.attribute_raw])
         return messages.GetReadAttributeStringResponse(value=", ".join(names))
 

@@ -24,7 +24,8 @@ def test_rao_on_the_users_axes():
 
 def test_window_is_shaded():
     result = rao(RUN, wave="wave")
-    shade = plot_window(RUN, result).axes[1].patches[0].get_bbox()
+    patch = plot_window(RUN, result).axes[1].patches[0]
+    shade = patch.get_path().get_extents(patch.get_patch_transform())
     assert (shade.x0, shade.x1) == pytest.approx((result.attrs["window_start"], result.attrs["window_end"]))
 
 
