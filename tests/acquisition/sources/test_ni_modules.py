@@ -181,7 +181,8 @@ def test_the_drivers_warning_is_kept_with_every_file(chassis, tmp_path, recwarn)
     for path in (tmp_path / "run.nc", tmp_path / "run_0002.nc"):
         (notice,) = warnings_of(load(path))
         assert notice.code == "driver_warning" and "200011" in notice.message
-    assert not [one for one in recwarn if "200011" in str(one.message)]
+    told = {one.category.__module__ for one in recwarn if "200011" in str(one.message)}
+    assert {module.partition(".")[0] for module in told} == {"tanktest"}  # and not nidaqmx's own as well
 
 
 def test_the_modules_own_flags_are_kept(chassis, recorded):
