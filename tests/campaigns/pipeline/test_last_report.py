@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 import pytest
 from support.campaigns import CHANNELS, Folder, regular_run, write_prediction
+from support.extras import require_extra
 
 from tanktest.campaigns import write_report
 from tanktest.campaigns.pipeline import last_report, outputs
@@ -102,6 +103,8 @@ def test_a_change_is_noticed(made, is_made_again, change):
 
 
 def test_another_format_or_another_day_is_noticed(is_made_again, monkeypatch):
+    require_extra("pdf")  # for the SVG logo in a Word file
+
     class Tomorrow(datetime):
         @classmethod
         def now(cls, zone):
