@@ -184,7 +184,7 @@ class SectionFlow:
             loads = np.array([self.excitation(omega, across) for across in (1.0, -1.0)])
             speed: Floats = group_velocity(omega, self.depth)
             far = self._far_wave(omega) * omega**2 / GRAVITY**2
-            momentum = np.asarray(GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega)
+            momentum: Floats = np.asarray(GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega)
             self._waves = omega, loads, self.diffraction(omega)[1][:, 0], speed, far, momentum
         _, loads, of_fixed, speed, far, momentum = self._waves
         back, onward = far * (loads * motion).sum(axis=2)
