@@ -46,7 +46,11 @@ _MOST_ROWS = 40
     "--waves-alone", type=click.Path(path_type=Path), metavar="FILE",
     help="The same waves without the body; --wave or --gauge then name its channels.",
 )  # fmt: skip
-@click.option("--wavemaker", metavar="NAME", help="A channel of both runs that joins their clocks.")
+@click.option(
+    "--wavemaker",
+    metavar="NAME",
+    help="A channel of both runs that joins their clocks. At speed, one that shows the period.",
+)
 @towing_options
 @click.option("--displacement", is_flag=True, help="Turn accelerations and velocities into displacements.")
 @click.option(
@@ -83,7 +87,7 @@ def command(
     tanktest rao run.csv --gauge WP_2=-2.05 --gauge WP_3=-1.8 --depth 1 --pair ACC_PS,ACC_SB,0.26
     tanktest rao run.csv --gauge WP=-2 --depth 2.5 --speed 1.2 --heading 180 --calm calm.csv
     """
-    if given["wavemaker"] and waves_alone is None:
+    if given["wavemaker"] and waves_alone is None and not given["speed"]:
         raise InputError("--wavemaker joins this run's clock to that of --waves-alone. Add that, or drop it.")
     sensors = _sensors(pair, accelerometers)
     if not given["speed"] and (calm or force or given["mount"]):

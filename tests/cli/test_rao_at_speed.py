@@ -36,3 +36,10 @@ def test_the_table_says_what_was_found_and_assumed(tanktest, tmp_path):
     assert "At 1.2 m/s in head seas (180 deg), with the gauge on the carriage" in done.stdout
     assert "Period 1.8 s, met every 1.261 s" in done.stdout
     assert "is taken as deep" in done.stderr
+
+
+def test_the_wavemaker_tells_which_of_three_following_waves_ran(tanktest, tmp_path):
+    run = Tow(heading=0.0).regular(1.25, 0.01, riding={"wave": 0}, fixed={"paddle": -40})
+    options = ("--wave", "wave", "--wavemaker", "paddle", "--depth", "deep", "--json")
+    done = tanktest("rao", as_csv(run, tmp_path / "run.csv"), "--speed", 1.2, "--heading", 0, *options)
+    assert json.loads(done.stdout)["wave_period"] == pytest.approx([1.25], rel=0.002)
