@@ -118,12 +118,12 @@ def _other_axes(channel: str, own_unit: str, frequency: Floats, rao: xr.Dataset)
     own = _stem(channel)
     axes = next((names for names in _AXES if own in names), ())
     squares: dict[str, Floats] = {}
-    for index, name in enumerate(result_channels(rao)):
-        one, motion = rao.isel(channel=index), motion_of(name)
-        unit = str(one["unit"].item())
+    for index, (name, unit) in enumerate(zip(result_channels(rao), rao["unit"].values.tolist(), strict=True)):
+        motion = motion_of(name)
         # A line or a hinge has no axes: the other channels in its unit stand for them.
         is_akin = motion in axes if axes else unit == own_unit and _stem(name) not in DOFS + LOADS
         if is_akin and motion not in (own, *squares) and time_derivatives(unit, own_unit) is not None:
+            one = rao.isel(channel=index)
             values = interpolate_response(
                 one["frequency"].values,
                 response_in(one, own_unit),

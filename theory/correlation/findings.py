@@ -37,7 +37,7 @@ def describe_comparison(comparison: xr.Dataset) -> list[Finding]:
 
 def _describe(one: xr.Dataset, tolerances: Tolerances) -> str:
     name, verdict = one["channel"].item(), one["verdict"].item()
-    bands = [one.isel(band=index) for index in np.flatnonzero(one.variables["band_points"].values)]
+    bands = [one.isel(band=index) for index in np.flatnonzero(one.variables["band_points"].values).tolist()]
     by_verdict = {
         wanted: [band for band in bands if band.variables["band_verdict"].values == wanted]
         for wanted in (AGREES, DISAGREES, UNCERTAIN)

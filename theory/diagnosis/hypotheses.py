@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from ...core.units import conversion
 from ..correlation.pairing import motion_of
 from .corrections import COUPLED, OF_A_MODE, OF_A_SENSOR, Correction, mode_change, shortness
 from .evidence import Channel, Curve, Evidence, levers_of
-from .likelihood import rough_cost
+from .likelihood import rough_cost, wrapped
 
 UNPREDICTED_COST = 1.5  # of a point beyond the prediction, so that no scale gains by pushing points out
 _WILDEST = 12.0  # in the logarithm of amplitude; it stands for a prediction of zero
@@ -34,14 +36,19 @@ def phase_rate(kind: str, channel: Channel) -> Floats:
     return np.asarray(-channel.wavenumber * np.sign(channel.met))
 
 
+@lru_cache(maxsize=4096)  # many hypotheses share each
+def _factors(correction: Correction, channel: Channel) -> Any:
+    kind, value = correction.kind, correction.number
+    factor = np.exp(1j * phase_rate(kind, channel) * value) if kind in ("delay", "gauge_position") else value
+    return factor if correction.run is None else np.where(channel.among(correction.run), factor, 1)
+
+
 def corrected(channel: Channel, corrections: Iterable[Correction]) -> Complexes:
     """The measured values without the errors of their sensors, and of the rotations that moved them."""
     parts = {**channel.carried, channel.name: channel.measured - sum(channel.carried.values())}
     for one in corrections:
         if one.kind in OF_A_SENSOR:
-            turns = one.kind in ("delay", "gauge_position")
-            factor = np.exp(1j * phase_rate(one.kind, channel) * one.number) if turns else one.number
-            factors = factor if one.run is None else np.where(channel.among(one.run), factor, 1)
+            factors = _factors(one, channel)
             parts = {name: part * factors if one.covers(name) else part for name, part in parts.items()}
     return np.asarray(sum(parts.values()))
 
@@ -51,7 +58,8 @@ class ChannelFit:
 
     def __init__(self, evidence: Evidence, name: str, corrections: frozenset[Correction]) -> None:
         self.evidence, self.name, self.channel = evidence, name, evidence.channels[name]
-        self.corrections = sorted(corrections, key=lambda one: one.rank)
+        self.corrections = sorted(corrections, key=attrgetter("rank"))
+        self._kinds = {one.kind for one in corrections}
         scale = self._product("scale")
         self.frequency = self.channel.frequency / math.sqrt(scale) / self._product("frequency_unit")
         self.measured = corrected(self.channel, self.corrections) * scale ** froude_power(self.channel.unit)
@@ -77,7 +85,7 @@ class ChannelFit:
         return ChannelFit.of(self.evidence, self.name, others)
 
     def _of_kind(self, *kinds: str) -> list[Correction]:
-        return [one for one in self.corrections if one.kind in kinds]
+        return [] if self._kinds.isdisjoint(kinds) else [one for one in self.corrections if one.kind in kinds]
 
     def _product(self, kind: str) -> float:
         return math.prod(one.number for one in self._of_kind(kind))
@@ -154,15 +162,21 @@ class ChannelFit:
 
     @cached_property
     def _shifted(self) -> Complexes:
-        return self.predicted_at(self.frequency * np.exp(self.evidence.flaws.shifts[:, None]))
+        """The logarithm of the prediction, for each shift of its periods."""
+        return _logarithm(self.predicted_at(self.frequency * np.exp(self.evidence.flaws.shifts[:, None])))
 
     def errors_of(self, measured: Complexes, predicted: Complexes) -> Complexes:
         """The logarithm of their ratio: the error in amplitude, and in phase where that is known."""
+        return self._errors_between(_logarithm(measured), _logarithm(predicted))
+
+    def _errors_between(self, measured: Complexes, predicted: Complexes) -> Complexes:
+        with np.errstate(invalid="ignore"):
+            errors = measured - predicted
         if self.source in self.evidence.at_rest and self.name in self.evidence.faint:
-            return np.zeros(np.broadcast(measured, predicted).shape, complex)  # cross-talk, as it should be
-        with np.errstate(all="ignore"):
-            amplitude = np.fmax(np.fmin(np.log(np.abs(measured) / np.abs(predicted)), _WILDEST), -_WILDEST)
-        return np.asarray(amplitude + 1j * self.channel.has_phase * np.angle(measured * predicted.conj()))
+            return np.zeros_like(errors)  # cross-talk, as it should be
+        errors.imag = wrapped(errors.imag) * np.isfinite(errors.real) if self.channel.has_phase else 0
+        errors.real = np.fmax(np.fmin(errors.real, _WILDEST), -_WILDEST)
+        return errors
 
     @cached_property
     def errors(self) -> Complexes:
@@ -185,9 +199,9 @@ class ChannelFit:
 
     @cached_property
     def _likeliest(self) -> tuple[float, Complexes]:
-        errors = self.errors_of(self.measured, self._theory._shifted)
+        errors = self._errors_between(_logarithm(self.measured), self._theory._shifted)
         cost, shift = self.evidence.likelihoods[self.name].cost(errors)
-        return cost + UNPREDICTED_COST * float(np.sum(~self.covered)), errors[shift]
+        return cost + UNPREDICTED_COST * float(np.sum(~self.covered)), errors[shift].copy()
 
     @cached_property
     def cost(self) -> float:
@@ -243,6 +257,15 @@ class Hypothesis:
             )
             squares.append(np.sum(np.abs(misses) ** 2) / (np.sum(np.abs(sizes) ** 2) or 1.0))
         return math.sqrt(np.mean(squares)) if squares else 0.0
+
+
+def _logarithm(values: Complexes) -> Complexes:
+    """Numpy's own takes several times as long. Single precision will do for a grid of trial values."""
+    logarithm, precision = np.empty(values.shape, complex), np.float32 if values.ndim > 1 else np.float64
+    with np.errstate(divide="ignore"):
+        logarithm.real = np.log(np.abs(values), dtype=precision)
+    logarithm.imag = np.arctan2(values.imag, values.real, dtype=precision)
+    return logarithm
 
 
 def _reaches(correction: Correction, channel: Channel) -> bool:

@@ -6,6 +6,7 @@ show it. Its innovations follow Student's t, so that a wild point cannot outvote
 flaws, and a shift of the theory's periods, are unknown and are summed over.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,7 +63,7 @@ class Likelihood:
     """`noise` has a row for amplitude, and one for phase if that is known."""
 
     def __init__(self, frequency: Floats, noise: Floats, flaws: Flaws) -> None:
-        from scipy.linalg import solve_triangular
+        from scipy.linalg.lapack import dtrtri
 
         apart = np.subtract.outer(np.log(frequency), np.log(frequency))
         same = np.eye(frequency.size)
@@ -77,7 +78,7 @@ class Likelihood:
             scatter = ((sizes * _POINTWISE) ** 2 * same) + _CALIBRATION**2
             own = np.concatenate([scatter, own], axis=1)[:, : len(noise)]
         roots = np.linalg.cholesky(own + noise[:, None, :] ** 2 * same)
-        inverses = np.array([[solve_triangular(root, same, lower=True).T for root in row] for row in roots])
+        inverses = np.array([[dtrtri(root.T)[0] for root in row] for row in roots])
         inverses[np.abs(inverses) < 1e-9] = 0  # numbers near underflow are slow to multiply
         self._whitening = inverses.astype(np.float32)  # by size, part, point and point
         volumes = np.log(np.diagonal(roots, axis1=-2, axis2=-1)).sum(axis=(1, 2))
@@ -87,13 +88,26 @@ class Likelihood:
     def cost(self, errors: Complexes) -> tuple[float, int]:
         """Minus the log likelihood, to a constant, and the likeliest shift. `errors` has a row for each."""
         # Phases are taken about their mean, or a flipped sign would look like a scatter of whole turns.
-        middle = np.angle(np.exp(1j * errors.imag).sum(axis=1, keepdims=True))
-        phases = middle + (errors.imag - middle + np.pi) % (2 * np.pi) - np.pi
-        parts = np.stack([errors.real, phases], dtype=np.float32)[: self._whitening.shape[1]]
-        misfit = np.log1p((parts @ self._whitening) ** 2 / _DEGREES_OF_FREEDOM).sum(axis=(1, 3))
+        parts = np.array([errors.real, errors.imag][: self._whitening.shape[1]], np.float32)
+        for phases in parts[1:]:
+            middle = np.arctan2(np.sin(phases).sum(axis=1), np.cos(phases).sum(axis=1))[:, None]
+            phases[:] = middle + wrapped(phases - middle)
+        # In single precision `log` is several times as quick as `log1p`.
+        misfit = np.log(1 + (parts @ self._whitening) ** 2 / _DEGREES_OF_FREEDOM).sum(axis=(1, 3))
         costs = (_DEGREES_OF_FREEDOM + 1) / 2 * misfit + self._priors
         least = costs.min()
         return float(least - np.log(np.exp(least - costs).sum())), int(costs.min(axis=0).argmin())
+
+
+def wrapped(phase: Floats, period: float = math.tau) -> Floats:
+    """To within half a period of zero."""
+    return np.asarray(phase - period * np.rint(phase / period))
+
+
+def median(values: Floats) -> float:
+    """Of a few values, in a tenth of numpy's time. The search takes thousands."""
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 
 
 def rough_cost(errors: Complexes, noise: Floats) -> Floats:

@@ -13,6 +13,7 @@ from ..correlation.resonance import Resonance, resonance_in
 from .corrections import COUPLED, Correction, mode_change, shortness
 from .evidence import distinct_frequencies
 from .hypotheses import ChannelFit
+from .likelihood import median
 from .setup_errors import FEWEST_FREQUENCIES
 
 _SAME_RESONANCE = 0.05  # relative; peaks so close in two coupled motions are one mode
@@ -113,7 +114,7 @@ def excitation(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Itera
     short = np.concatenate([shortness(fit.channel.wavenumber) for fit in fits])
     rising = np.concatenate([fit.channel.wavenumber / fit.channel.wavenumber.max() for fit in fits])
     edges = np.cumsum([fit.frequency.size for fit in fits])[:-1]
-    left = errors - np.median(errors.real)
+    left = errors - median(errors.real)
     for _ in range(3):
         weights = np.concatenate([_weights(*pair) for pair in zip(fits, np.split(left, edges), strict=True)])
         growth, long = np.polyfit(short, errors.real, 1, w=np.sqrt(weights))
@@ -139,13 +140,13 @@ def reflection(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Itera
     if distinct_frequencies(np.concatenate([fit.frequency for fit in fits])) < _FEWEST_FOR_RIPPLE:
         return
     k = np.concatenate([fit.channel.wavenumber for fit in fits])
-    ripples = [fit.errors - np.median(fit.errors.real) - 1j * np.median(fit.errors.imag) for fit in fits]
+    ripples = [fit.errors - median(fit.errors.real) - 1j * median(fit.errors.imag) for fit in fits]
     weights = np.concatenate([_weights(*pair) for pair in zip(fits, ripples, strict=True)])
     distinct, place = np.unique(k, return_inverse=True)
     pointers = np.zeros(distinct.size, complex)
     np.add.at(pointers, place, weights * np.concatenate(ripples) / weights.sum())
     # A nearer reflector gives less than two ripples, which a smooth flaw would give as well.
-    nearest, farthest = math.tau / np.ptp(k), _FARTHEST_REFLECTOR * math.tau / np.median(k)
+    nearest, farthest = math.tau / np.ptp(k), _FARTHEST_REFLECTOR * math.tau / median(k)
     distances = np.arange(nearest, farthest, max(0.15 / np.ptp(k), farthest / 1500))
     sizes = np.exp(2j * np.outer(distances, distinct)) @ pointers
     if sizes.size and abs(size := sizes[best := np.abs(sizes).argmax()]) < _LARGEST_REFLECTION:

@@ -12,6 +12,7 @@ from . import physics, setup_errors
 from .corrections import OF_A_MODE, OF_A_SENSOR, TURNING, Correction
 from .evidence import LEAST_COVERED
 from .hypotheses import Hypothesis
+from .likelihood import wrapped
 
 _BEAM = 4  # hypotheses carried to the next round, since two errors can hide each other
 _MOST_CAUSES = 8  # to bound the time
@@ -56,9 +57,7 @@ class Explanation:
         for old in self.before.fits_of(self.correction.channels):
             new = self.after.fits[old.name]
             change = new.errors - old.errors
-            size = self.after.evidence.flaws.exceeded_by(
-                change.real + 1j * np.angle(np.exp(1j * change.imag))
-            )
+            size = self.after.evidence.flaws.exceeded_by(change.real + 1j * wrapped(change.imag))
             changes[old.name] = np.where(old.channel.among(self.correction.run) & new.covered, size, np.nan)
         return changes
 
@@ -106,19 +105,20 @@ def likeliest(start: Hypothesis) -> Hypothesis:
         return start
     best, beam, seen = start, [start], {frozenset[object]()}
     for _ in range(_MOST_CAUSES):
-        wider = sorted((one for parent in beam for one in _extensions(parent)), key=lambda one: one.cost)
-        beam = []
+        wider, beam = _extensions(beam, best.cost + _HOPELESS), []
         for one in wider:
             places = frozenset[object](correction.place for correction in one.corrections)
-            if len(beam) < _BEAM and one.cost < best.cost + _HOPELESS and places not in seen:
+            if places not in seen:
                 seen.add(places)
                 beam.append(_refitted(one))
+            if len(beam) == _BEAM:
+                break
         best = min([best, *map(_pruned, beam)], key=lambda one: one.cost)
     # The beam may have been full of sets that did not convince.
     while len(best.corrections) < _MOST_CAUSES and (
-        better := [one for one in _extensions(best) if one.cost < best.cost and _pruned(one) is one]
+        better := next((one for one in _extensions([best], best.cost) if _pruned(one) is one), None)
     ):
-        best = min(better, key=lambda one: one.cost)
+        best = better
     return best
 
 
@@ -128,12 +128,11 @@ def explanations(best: Hypothesis) -> list[Explanation]:
     for correction in best.corrections:
         before = best.without(correction)
         rivals: dict[object, Explanation] = {}
-        for after in sorted(_extensions(before), key=lambda one: one.cost):
+        for after in _extensions([before], best.cost + _RIVAL):
             other = after.corrections[-1]
             rival = Explanation(other, before, after)
             if (
-                after.cost < best.cost + _RIVAL
-                and len(after.corrections) == len(best.corrections)
+                len(after.corrections) == len(best.corrections)
                 and other.place not in (correction.place, *rivals)
                 and rival.convinces
                 and rival.concerned.keys() & Explanation(correction, before, best).concerned.keys()
@@ -159,16 +158,12 @@ def _refitted(hypothesis: Hypothesis) -> Hypothesis:
     return hypothesis
 
 
-def _extensions(hypothesis: Hypothesis) -> Iterator[Hypothesis]:
-    remembered = hypothesis.evidence.remembered
-    for new in _candidates(hypothesis):
-        key = new, hypothesis.fits_of(new[0].channels)  # all that `matters` looks at
-        if remembered.get(key) is not False:
-            after = hypothesis.and_also(*new)
-            if key not in remembered:
-                remembered[key] = Explanation(new[0], hypothesis, after).matters
-            if remembered[key]:
-                yield after
+def _extensions(parents: Iterable[Hypothesis], below: float) -> Iterator[Hypothesis]:
+    """Those with one more cause, if it matters, that cost less than `below`. The likeliest come first."""
+    pairs = ((parent, parent.and_also(*new)) for parent in parents for new in _candidates(parent))
+    for parent, after in sorted((one for one in pairs if one[1].cost < below), key=lambda one: one[1].cost):
+        if Explanation(after.corrections[len(parent.corrections)], parent, after).matters:
+            yield after
 
 
 def _candidates(hypothesis: Hypothesis, like: Correction | None = None) -> list[tuple[Correction, ...]]:

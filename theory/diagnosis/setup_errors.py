@@ -12,6 +12,7 @@ from ..correlation.pairing import motion_of
 from .corrections import Correction
 from .evidence import distinct_frequencies, instrument_of, levers_of
 from .hypotheses import ChannelFit, Hypothesis, froude_power, phase_rate
+from .likelihood import median, wrapped
 
 _LENGTHS = {
     1e3: "mm and m",
@@ -72,7 +73,7 @@ def odd_runs(fits: tuple[ChannelFit, ...]) -> Iterator[str]:
     for run in np.unique(runs[excess > _STANDS_OUT]):
         own = runs == run
         others = excess[~own]
-        if others.size >= _FEWEST_OTHERS and np.median(excess[own]) > _STANDS_OUT * max(np.median(others), 1):
+        if others.size >= _FEWEST_OTHERS and median(excess[own]) > _STANDS_OUT * max(median(others), 1):
             yield str(run)
 
 
@@ -81,10 +82,10 @@ def sensor_errors(
 ) -> Iterator[Correction]:
     """A unit, a gain, a sign or a clock of these channels; with none named, of the wave gauge."""
     flaws = fits[0].evidence.flaws
-    runs = {one for fit in fits for one in fit.channel.run}
+    runs = set().union(*(fit.channel.run.tolist() for fit in fits))
     fits = tuple(fit for fit in fits if fit.channel.among(run).any())
     rarity = 0.0 if run is None else _ONE_RUN + math.log(len(runs))
-    low = -float(np.median(np.concatenate([fit.errors.real[fit.channel.among(run)] for fit in fits])))
+    low = -median(np.concatenate([fit.errors.real[fit.channel.among(run)] for fit in fits]))
     units = {fit.channel.unit for fit in fits} if channels else {"m/m"}
     if len(units) == 1:
         known = unit_factors(channels[0] if channels else "", units.pop())
@@ -122,37 +123,29 @@ def _phase_slopes(
     """The values that line the phases up, with their size in turns."""
     own = [(fit, fit.channel.among(run), phase_rate(kind, fit.channel)) for fit in fits]
     rates = np.abs(np.concatenate([rate[among] for _, among, rate in own]))
-    turn = math.tau / float(np.median(rates))
+    turn = math.tau / median(rates)
     reach = turn * (_MOST_TURNS if frequencies > _FEW_FREQUENCIES else 0.5)
     count = min(math.ceil(2 * reach * rates.max()), 600)
     values = np.linspace(-reach, reach, 2 * count + 1)
     sums, total = [], 0.0
     for fit, among, rate in own:
         weights = 1 / np.hypot(fit.channel.noise[1, among], fit.evidence.flaws.phase / 2)
-        sums.append(
-            np.exp(1j * np.outer(values, rate[among])) @ (weights * np.exp(1j * fit.errors.imag[among]))
-        )
+        phases = np.outer(values, rate[among]) + fit.errors.imag[among]
+        sums.append(np.cos(phases, dtype=np.float32) @ weights)  # single precision is ten times as quick
         total += weights.sum()
     nearer = 0.02 * np.abs(values) / turn  # of two values that fit alike, the smaller
     # The second measure is blind to a channel whose sign is flipped as well.
-    measures = np.real(sums).sum(axis=0), np.abs(np.real(sums)).sum(axis=0)
+    measures = np.sum(sums, axis=0), np.abs(sums).sum(axis=0)
     peaks = [int(np.argmax(one / total - nearer)) for one in measures]
     for best in dict.fromkeys(peaks):
         near = values[best] + reach / count * np.linspace(-1.5, 1.5, 41)
+        period = math.tau if best == peaks[0] else math.pi  # where the sign is in doubt
         costs = sum(
-            fit.rough_cost(
-                1j * _wrapped(fit.errors.imag + np.outer(near, rate), signed=best == peaks[0]), among
-            )
+            fit.rough_cost(1j * wrapped(fit.errors.imag + np.outer(near, rate), period), among)
             for fit, among, rate in own
         )
         value = float(near[np.argmin(costs)])
         yield value, abs(value) / turn
-
-
-def _wrapped(phase: Floats, *, signed: bool) -> Floats:
-    """To within half a turn; or to within a quarter, where the sign is in doubt."""
-    period = math.tau if signed else math.pi
-    return np.asarray((phase + period / 2) % period - period / 2)
 
 
 def moved_point(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Iterator[Correction]:
@@ -168,7 +161,7 @@ def moved_point(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Iter
         or distinct_frequencies(np.concatenate([fit.frequency for fit in moved])) < FEWEST_FREQUENCIES
     ):
         return
-    wavelength = math.tau / float(np.median(np.concatenate([fit.channel.wavenumber for fit in moved])))
+    wavelength = math.tau / median(np.concatenate([fit.channel.wavenumber for fit in moved]))
     spread = np.concatenate(
         [
             np.abs(fit.measured) * np.hypot(fit.channel.noise[0], fit.evidence.flaws.amplitude / 2)
