@@ -56,6 +56,11 @@ def frequency_coordinates(frequency: ArrayLike) -> dict[str, Any]:
     }
 
 
+def encounter_coordinate(met: ArrayLike, dims: str | tuple[str, ...] = "frequency") -> dict[str, Any]:
+    """The `encounter_frequency` coordinate in Hz. It is negative where the body overtakes the waves."""
+    return {"encounter_frequency": (dims, met, {Attr.LONG_NAME: "encounter frequency", Attr.UNITS: "Hz"})}
+
+
 def rao_unit(channel_unit: str | None, wave_unit: str | None = "m") -> str | None:
     """The unit of a channel's RAO, such as "m/m" or "rad/m"."""
     if not channel_unit or not wave_unit:

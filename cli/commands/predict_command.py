@@ -17,9 +17,10 @@ from ...core.notices import warnings_of
 from ...core.units import split_quantity, to_si
 from ...theory.drift.in_a_sea import DriftResponse
 from ...theory.drift.regular_waves import mean_drift_of
+from ...theory.dynamics.labels import described
 from ...theory.dynamics.modes import periods_of
 from ...theory.dynamics.statics import static_properties
-from ...theory.dynamics.system import System, build_system, described
+from ...theory.dynamics.system import System, build_system
 from ...theory.hydrodynamics import BEAM_SEAS
 from ...theory.model.model_file import Model, load_model
 from ...theory.model.study_tables import NamedSea

@@ -11,6 +11,7 @@ from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.provenance import source_of
+from ...core.results import encounter_coordinate
 from ...core.waves import encounter_frequency
 
 SAME_SPEED = 0.02  # relative; it moves an encounter frequency by about 1 %, and allows for rounded knots
@@ -80,6 +81,4 @@ def at_speed(rao: xr.Dataset, speed: float) -> xr.Dataset:
     if not speed:
         return rao
     rao = rao.assign_attrs({Attr.SPEED: speed})
-    described = {Attr.LONG_NAME: "encounter frequency", Attr.UNITS: "Hz"}
-    met = met_at(rao, rao["frequency"].values)
-    return rao.assign_coords(encounter_frequency=("frequency", met, described))
+    return rao.assign_coords(encounter_coordinate(met_at(rao, rao["frequency"].values)))

@@ -13,9 +13,10 @@ from ...core.notices import Notice, WarningCode, with_warnings
 from ...core.results import channel_coordinates
 from ...core.seas import SeaState
 from ..dynamics.frequency_grids import around_resonance
+from ..dynamics.labels import described, model_attributes
 from ..dynamics.linear_drag import Drag
 from ..dynamics.modes import damping_ratio
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.system import System, build_system
 from ..hydrodynamics import motion_at
 from ..model.model_file import Model
 from ..prediction.channels import PointLike, point_of

@@ -14,7 +14,8 @@ from ...core.interpolation import within
 from ...core.notices import Notice, WarningCode, with_warnings
 from ...core.results import channel_coordinates, frequency_coordinates, result_channels
 from ...core.seas import SeaState
-from ..dynamics.system import System, build_system, model_attributes
+from ..dynamics.labels import model_attributes
+from ..dynamics.system import System, build_system
 from ..hydrodynamics import DriftLoads, motion_at
 from ..model.model_file import Model
 from ..prediction.channels import PointLike, point_of

@@ -93,10 +93,12 @@ def _settled_mode(
 
 
 def varying_modes(
-    mass_at: Callable[[float], Floats], stiffness: Floats, free: Integers, guess: float
+    mass_at: Callable[[float], Floats], stiffness: Floats, free: Integers, guess: float, near: dict[int, Mode]
 ) -> dict[int, Mode]:
-    """The modes of a body whose added mass depends on the frequency."""
+    """The modes of a body whose added mass depends on the frequency. The search starts from any `near`."""
     return {
-        index: _settled_mode(mass_at, stiffness, free, index, mode.omega) if mode.omega else mode
+        index: _settled_mode(mass_at, stiffness, free, index, near.get(index, mode).omega or mode.omega)
+        if mode.omega
+        else mode
         for index, mode in constant_modes(mass_at(guess), stiffness, free).items()
     }

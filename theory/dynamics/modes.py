@@ -12,7 +12,8 @@ from ...core.public.warning import warn_caller_of
 from ...core.results import channel_coordinates
 from ..model.model_file import Model
 from .eigenmodes import Mode
-from .system import System, build_system, model_attributes
+from .labels import model_attributes
+from .system import System, build_system
 
 _AT_REST = 1e-6  # motion for a unit of the mode; less is rounding error
 

@@ -10,8 +10,9 @@ from ...core.notices import with_warnings
 from ...core.results import channel_coordinates
 from ..model.model_file import Model
 from ..moorings.lines import TautLine
+from .labels import described, model_attributes
 from .restoring import displaced_mass, sinkage_part
-from .system import System, build_system, described, model_attributes
+from .system import System, build_system
 
 _IN_PLACE = 1e-6  # of the body's size, or rad; a smaller offset is left over from the iteration
 

@@ -7,26 +7,24 @@ import copy
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Complexes, Floats
-from ...core.conventions import DOFS, GRAVITY, Attr
+from ...core.conventions import DOFS, GRAVITY
 from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode
-from ...core.provenance import with_history
 from ...core.waves import wavenumber
 from ..hydrodynamics import Hydrodynamics, Hydrostatics, about_origin, motion_at
 from ..members.elements import Cloud, elements_of
 from ..members.hinges import HingedParts
-from ..members.loads import MemberHydrodynamics, water_acceleration
+from ..members.loads import MemberHydrodynamics
 from ..model.model_file import Model
 from ..model.moorings import line_names, taut_lines
 from ..moorings.lines import HangingLine, MooringLine, SteadyForce
+from .drag_elements import DragElements
 from .eigenmodes import Mode, constant_modes, varying_modes
 from .equilibrium import SteadyBalance, capsizing, load_of, stiffness_of
 from .restoring import (
@@ -40,25 +38,6 @@ from .stated_values import matrix_warnings, mooring_warnings
 from .steady_loads import current_load, wind_load
 
 _NO_INERTIA = 1e-12  # of the body's mass (times 1 m^2 in a rotation); less is rounding error
-
-
-@dataclass(frozen=True)
-class DragElements:
-    """Each has the force coefficient |v| v, where v is the relative velocity in its two directions.
-
-    `shapes` (elements, 2, N) turn the coordinates into motion along those directions.
-    """
-
-    points: Floats
-    directions: Floats
-    shapes: Floats
-    coefficients: Floats
-    depth: float | None
-
-    def water_velocity(self, omega: Floats, heading: float) -> Complexes:
-        """(frequencies, elements, 2) per metre of wave amplitude."""
-        cloud = Cloud(self.points, self.coefficients, self.directions, np.zeros(len(self.points), int))
-        return water_acceleration(cloud, omega, heading, self.depth) * (-1j / omega)[:, None, None]
 
 
 def _hydrodynamics(model: Model) -> Hydrodynamics:
@@ -140,7 +119,7 @@ class System:
         self._check_inertia()
         moved = self._settle() if self.is_settled else []
         self._meet_stated_periods()
-        self.modes = self._find_modes()
+        self.modes = self._find_modes({})
         if self.is_settled:
             self._check_upright()
         self.quadratic_damping = np.zeros(len(self.names))
@@ -174,7 +153,7 @@ class System:
         linear = self.stiffness - stiffness_of(pulls, size)
         constant = linear @ self.offset - load_of(pulls, size) + np.pad(load, (0, size - 6))
         notices = moved._move(linear, constant)
-        moved.modes = moved._find_modes()
+        moved.modes = moved._find_modes(self.modes)
         moved._check_upright()
         kept = (one for one in self.warnings if one.code not in {notice.code for notice in notices})
         moved.warnings = (*kept, *notices)
@@ -336,10 +315,10 @@ class System:
         if masses:
             self._check_inertia()
 
-    def _find_modes(self) -> dict[int, Mode]:
+    def _find_modes(self, near: dict[int, Mode]) -> dict[int, Mode]:
         if self.members:
             return constant_modes(self.inertia_at(0.0), self.stiffness, self.free)
-        return varying_modes(self.inertia_at, self.stiffness, self.free, self._typical_omega)
+        return varying_modes(self.inertia_at, self.stiffness, self.free, self._typical_omega, near)
 
     def _add_damping(self) -> None:
         self.damping[:6, :6] += self.model.damping.added_matrix(self.cog)
@@ -383,24 +362,3 @@ class System:
 def build_system(model: Model) -> System:
     """The model's equations of motion."""
     return System(model)
-
-
-def model_attributes(system: System, kind: str) -> dict[str, Any]:
-    """The model's file, water and scale."""
-    model = system.model
-    stated = {
-        Attr.KIND: kind,
-        Attr.SOURCE_FILE: model.source,
-        Attr.WATER_DENSITY: system.density,
-        Attr.WATER_DEPTH: system.depth,
-        Attr.REFERENCE_POINT: list(model.body.cog),
-        Attr.SCALE: model.scale,
-        Attr.SIZE: "model" if model.scale else None,
-    }
-    attributes = {key: value for key, value in stated.items() if value is not None}
-    return dict(with_history(xr.Dataset(attrs=attributes), f"predicted {kind}").attrs)
-
-
-def described(dims: str | tuple[str, ...], values: ArrayLike, long_name: str, units: str) -> xr.Variable:
-    """A variable that a table can be made from."""
-    return xr.Variable(dims, values, {Attr.LONG_NAME: long_name, Attr.UNITS: units})

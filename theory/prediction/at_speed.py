@@ -11,12 +11,13 @@ from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, with_warnings
-from ...core.results import make_rao, rao_unit
+from ...core.results import encounter_coordinate, make_rao, rao_unit
 from ...core.seas import SeaState
 from ...core.waves import check_heading
 from ..dynamics.frequency_grids import check_range, usual_grid
+from ..dynamics.labels import described, model_attributes
 from ..dynamics.motion_solver import Solution
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model
 from ..speed.encounters import Encounters, resonance_band, with_resonances
 from ..speed.in_a_sea import SolvedSea, solve_seas
@@ -203,9 +204,7 @@ def rao_table(
     table = table.assign_coords(
         speed=described("speed", speeds, "speed", "m/s"),
         heading=described("heading", headings, "heading", "rad"),
-        encounter_frequency=described(
-            _DIMENSIONS, waves.met.reshape(shape) / math.tau, "encounter frequency", "Hz"
-        ),
+        **encounter_coordinate(waves.met.reshape(shape) / math.tau, _DIMENSIONS),
     )
     if has_drag and sea is None:
         text = "wave amplitude for which drag is linearised"

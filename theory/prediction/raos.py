@@ -14,8 +14,9 @@ from ...core.results import make_rao, rao_unit
 from ...core.seas import SeaState, spread_directions
 from ...core.waves import check_heading
 from ..dynamics.frequency_grids import check_range, refined, usual_grid
+from ..dynamics.labels import model_attributes
 from ..dynamics.motion_solver import Equations, Solution
-from ..dynamics.system import System, build_system, model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model
 from .arguments import amplitudes_of, assumed_amplitude, check_one_linearisation, positive
 from .at_speed import predict_at_speed

@@ -21,7 +21,8 @@ from ...core.results import (
 from ...core.seas import SeaState
 from ...core.waves import encounter_frequency
 from ..dynamics.frequency_grids import even_grid
-from ..dynamics.system import System, build_system, model_attributes
+from ..dynamics.labels import model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model
 from .channels import PointLike, motion_channels, point_of
 from .checks import AT_REST, large_member, too_short, undamped_resonances

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Floats
 from ...core.conventions import Attr
 from ...core.notices import Notice, with_warnings
-from ..dynamics.system import System, described, model_attributes
+from ..dynamics.labels import described, model_attributes
+from ..dynamics.system import System
 from ..speed.in_a_sea import SolvedSea
 from ..speed.limits import (
     is_understated,

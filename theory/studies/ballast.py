@@ -14,9 +14,10 @@ from ...core.notices import warnings_of, with_warnings
 from ...core.units import to_si
 from ...core.waves import depth_profiles, wavenumber
 from ..dynamics.frequency_grids import check_range
+from ..dynamics.labels import described, model_attributes
 from ..dynamics.motion_solver import Equations
 from ..dynamics.statics import waterplane_area
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.system import System, build_system
 from ..members.loads import elevation
 from ..model.model_file import Model, with_parameters
 from ..model.study_tables import Ballast

@@ -13,7 +13,8 @@ from ...core.notices import Notice, warnings_of, with_warnings
 from ...core.results import channel_coordinates, result_channel
 from ...core.seas import SeaState
 from ...core.units import to_si
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.labels import described, model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model, with_parameters
 from ..model.study_tables import Limit
 from ..prediction.response_statistics import SeaResponse

@@ -11,7 +11,8 @@ from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.seas import SeaState
-from ..dynamics.system import build_system, described, model_attributes
+from ..dynamics.labels import described, model_attributes
+from ..dynamics.system import build_system
 from ..model.model_file import Model
 from ..prediction.at_speed import checked_headings
 from ..prediction.channels import PointLike

@@ -15,8 +15,9 @@ from ...core.names import find_name
 from ...core.notices import Notice, WarningCode, warnings_of, with_warnings
 from ...core.results import result_channel
 from ...core.units import split_quantity, to_si
+from ..dynamics.labels import described, model_attributes
 from ..dynamics.modes import periods_of
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model, parameter_value, with_parameters
 from ..model.study_tables import NamedSea, Sweep
 from ..prediction.raos import predict_system

@@ -12,8 +12,9 @@ from ...core.errors import InputError, NoResultError
 from ...core.notices import Notice, WarningCode, with_warnings
 from ..dynamics.eigenmodes import NEUTRAL
 from ..dynamics.equilibrium import LARGE_ANGLE
+from ..dynamics.labels import described, model_attributes
 from ..dynamics.steady_loads import wind_load
-from ..dynamics.system import System, build_system, described, model_attributes
+from ..dynamics.system import System, build_system
 from ..model.model_file import Model, with_parameters
 from ..model.study_tables import Wind
 

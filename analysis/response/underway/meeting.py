@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.conventions import Attr
-from ....core.results import frequency_coordinates
+from ....core.results import encounter_coordinate, frequency_coordinates
 from ....core.waves import encounter_frequency, wavenumber
 
 GRID = np.geomspace(1e-4, 200, 12_000)  # Hz: all water waves, in steps of a thousandth
@@ -69,9 +69,6 @@ class Meeting:
     def on_wave_frequencies(self, rao: xr.Dataset, own: Floats, met: Floats | None = None) -> xr.Dataset:
         """An RAO at the frequencies of its record, moved to the waves' `own`, as a prediction has them."""
         signed = np.copysign(rao["frequency"].values if met is None else met, self.met(own))
-        described = {Attr.LONG_NAME: "encounter frequency", Attr.UNITS: "Hz"}
-        moved = rao.assign_coords(
-            frequency_coordinates(own) | {"encounter_frequency": ("frequency", signed, described)}
-        )
+        moved = rao.assign_coords(frequency_coordinates(own) | encounter_coordinate(signed))
         stated = {Attr.SPEED: self.speed, Attr.HEADING: self.heading}
         return moved.sortby("frequency").assign_attrs(stated)

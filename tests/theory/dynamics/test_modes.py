@@ -66,7 +66,7 @@ def test_a_fraction_of_critical_goes_to_the_coupled_mode():
 
 def test_added_mass_is_taken_at_the_natural_frequency():
     modes = varying_modes(
-        lambda omega: np.array([[1 + omega**2]]), np.array([[6.0]]), np.array([0]), guess=0.3
+        lambda omega: np.array([[1 + omega**2]]), np.array([[6.0]]), np.array([0]), guess=0.3, near={}
     )
     assert modes[0].omega == pytest.approx(np.sqrt(2), rel=1e-5)
 
