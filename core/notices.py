@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import SupportsInt, TypeVar
 
@@ -361,10 +361,12 @@ def warnings_of(result: object) -> tuple[Notice, ...]:
 
 def with_warnings(data: Data, notices: Iterable[Notice]) -> Data:
     """A shallow copy that also carries these warnings, each once."""
-    unique = dict.fromkeys([*warnings_of(data), *notices])
-    return data.assign_attrs(
-        {Attr.WARNINGS: json.dumps([asdict(notice) for notice in unique], default=float)}
-    )
+    return data.assign_attrs({Attr.WARNINGS: warnings_text([*warnings_of(data), *notices])})
+
+
+def warnings_text(notices: Iterable[Notice]) -> str:
+    """These warnings as they are stored, each once."""
+    return json.dumps([vars(notice) for notice in dict.fromkeys(notices)], default=float)
 
 
 def counted(count: SupportsInt, one: str, many: str | None = None) -> str:

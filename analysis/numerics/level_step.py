@@ -1,5 +1,6 @@
 """Finding sudden changes of zero under the waves, as when a gauge is moved. NaN marks a missing sample."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -69,16 +70,17 @@ def _parabolas(blocks: int) -> Floats:
     return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, blocks), 3))[0])
 
 
-def _design(blocks: int, lasts: Sequence[int]) -> Floats:
-    """Columns for a step after each of these blocks, and for a slow trend."""
-    return np.column_stack([*(np.arange(blocks) > last for last in lasts), _parabolas(blocks)])
+@lru_cache(maxsize=4)
+def _steps(blocks: int) -> Floats:
+    """A row for the step after each block, without its slow trend."""
+    steps, slow = np.triu(np.ones((blocks - 1, blocks)), 1), _parabolas(blocks)
+    return np.asarray(steps - steps @ slow @ slow.T)
 
 
 @lru_cache(maxsize=4)
 def _overlaps(blocks: int) -> Floats:
-    """The inner products of the steps after each block, once their slow trends are taken out."""
-    slow, lasts = np.cumsum(_parabolas(blocks), axis=0)[:-1], np.arange(1, blocks)
-    return np.asarray(np.minimum.outer(lasts, lasts) - slow @ slow.T)
+    """The inner products of those steps."""
+    return np.asarray(_steps(blocks) @ _steps(blocks).T)
 
 
 def _best_step(projections: Floats, others: Sequence[int]) -> tuple[int, float]:
@@ -105,7 +107,8 @@ def likeliest_steps(values: Floats, block_means: Floats, deviation: float) -> li
         return []
     means = np.interp(blocks, blocks[present], block_means[present])
     slow, lasts = _parabolas(blocks.size), list[int]()
-    projections = -np.cumsum(means - slow @ (means @ slow))[:-1]
+    level = means - slow @ (means @ slow)
+    projections = -np.cumsum(level)[:-1]
     for _ in range(MOST_STEPS):
         last, size = _best_step(projections, lasts)
         if abs(size) < _SMALLEST_STEP * deviation:
@@ -113,14 +116,17 @@ def likeliest_steps(values: Floats, block_means: Floats, deviation: float) -> li
         lasts.append(last)
         for number in range(len(lasts) - 1):  # a step that was placed alone may lie between two
             lasts[number] = _best_step(projections, lasts[:number] + lasts[number + 1 :])[0]
-        design = _design(blocks.size, lasts)
-        solution = np.linalg.lstsq(design, means)[0]
-        fitted, sizes = design @ solution, solution[: len(lasts)]
-        if (means - fitted).reshape(_PARTS, -1).mean(axis=1).std() <= _WANDER * np.abs(sizes).min():
+        if len(set(lasts)) < len(lasts):  # fewer steps left nothing to explain
+            return []
+        steps = _steps(blocks.size)[lasts]
+        sizes = np.linalg.solve(steps @ steps.T, projections[lasts])
+        left = level - sizes @ steps
+        parts = left.reshape(_PARTS, -1).sum(axis=1) * (_PARTS / blocks.size)  # their mean is zero
+        if math.sqrt(parts @ parts / _PARTS) <= _WANDER * np.abs(sizes).min():
             break
     else:
         return []
-    indices = []
+    indices, fitted = [], means - left
     for last, size in zip(lasts, sizes, strict=True):
         first, stop = (max(block, 0) * values.size // blocks.size for block in (last - 2, last + 4))
         indices.append(first + _place((values[first:stop] - fitted[last]) / size))

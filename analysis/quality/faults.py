@@ -63,6 +63,14 @@ _LEAST_MOVING = 0.6  # of the last period's samples, that change in a swing and 
 _DROPOUT_IN_STEPS = 4  # times the largest step beside it: a signal does not reach a flat so abruptly
 _RARE_REPEATS = 0.01  # of the steps; with fewer, a flat at a stand-in's value is no chance
 _FEWEST_IN_A_DECADE = 5  # samples that need every digit, to show how a decade was rounded
+_MOST_DIGITS = 5  # with more, rounding hides nothing
+
+
+def _digits_needed(sizes: Floats) -> tuple[Integers, Floats]:
+    """The significant digits of each, up to one more than matter, and its power of ten."""
+    decades = np.floor(np.log10(sizes) + 1e-9)
+    shifted = sizes / 10.0**decades * 10.0 ** np.arange(_MOST_DIGITS)[:, None]
+    return 1 + np.sum(np.abs(shifted - np.rint(shifted)) > 1e-6 * shifted, axis=0), decades
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,12 +125,12 @@ class Signal:
         picked = np.abs(self.values[picked_indices(self.values.size)].astype(np.float64))
         for factor in (1.0, math.degrees(1)):
             sizes = picked[picked > 0] * factor
-            decades = np.floor(np.log10(sizes) + 1e-9)
-            shifted = sizes / 10.0**decades * 10.0 ** np.arange(5)[:, None]
-            needed = 1 + np.sum(np.abs(shifted - np.rint(shifted)) > 1e-6 * shifted, axis=0)
+            if _digits_needed(sizes[:: max(sizes.size // 64, 1)])[0].max(initial=0) > _MOST_DIGITS:
+                continue  # as for most files, and a few samples show it
+            needed, decades = _digits_needed(sizes)
             digits = int(needed.max(initial=0))
             counts = np.unique(decades[needed == digits], return_counts=True)[1]
-            if digits <= len(shifted) and np.count_nonzero(counts >= _FEWEST_IN_A_DECADE) > 1:
+            if digits <= _MOST_DIGITS and np.count_nonzero(counts >= _FEWEST_IN_A_DECADE) > 1:
                 return factor, digits
         return None
 
