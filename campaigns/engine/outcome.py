@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
 
-import numpy as np
 import xarray as xr
 
 from ...core.notices import Notice
@@ -31,26 +30,20 @@ class Picture:
 
 def picture(caption: str, figure: "Figure", *, few_colours: bool = False) -> Picture:
     """Draw a figure. The same figure always gives the same bytes. `few_colours` makes a smaller PNG."""
-    import matplotlib
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
-    svg = io.BytesIO()
+    from .rendering import rendered
+
     figure.set_dpi(DOTS_AN_INCH)
-    canvas = FigureCanvasAgg(figure)
     with lettered(figure) as undrawn:
-        canvas.draw()  # type: ignore[no-untyped-call]
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
-        figure.set_layout_engine(None)  # the layout stands, and working it out is half the cost
-        with matplotlib.rc_context({"svg.hashsalt": "tanktest", "svg.fonttype": "path"}):
-            figure.savefig(svg, format="svg", dpi=DOTS_AN_INCH, metadata={"Date": None, "Creator": None})
+        image, svg = rendered(figure)
     png = io.BytesIO()
     if few_colours:
         image = image.quantize(_FEW_COLOURS, Image.Quantize.FASTOCTREE)
         # The octree takes each colour's mean, which would leave the paper a little grey.
         image.putpalette([255 if value > 250 else value for value in image.getpalette() or ()])
     image.save(png, "png", compress_level=3, dpi=(DOTS_AN_INCH, DOTS_AN_INCH))
-    return Picture(caption, svg.getvalue(), png.getvalue(), undrawn)
+    return Picture(caption, svg, png.getvalue(), undrawn)
 
 
 class Facts(TypedDict, total=False):
@@ -98,7 +91,6 @@ class Facts(TypedDict, total=False):
     fitted_runs: list[str]
     unlike_decays: list[str]  # made at another condition, and so left out
     # Of the report's own work
-    csv: str
     results_file: dict[str, Any]
     report: dict[str, Any]
     folder: str  # a hash of what a report left in its folder
@@ -107,7 +99,7 @@ class Facts(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`window` is the span analysed, on the record's clock.
+    """`window` is the span analysed, on the record's clock. `content` is a file's, or a later job's input.
 
     Work that failed has an `error` in place of results.
     """
@@ -118,3 +110,4 @@ class Outcome:
     window: tuple[float, float] | None = None
     facts: Facts = field(default_factory=Facts)
     error: str | None = None
+    content: bytes = b""

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection, LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from ...analysis.numerics.stretches import stretches
 from ...core.arrays import Booleans, Complexes, Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
@@ -178,8 +180,8 @@ def _measured_series(tests: Mapping[str, xr.Dataset], channel: str) -> list[_Ser
     series = []
     for label, rao in tests.items():
         names = [name for name in result_channels(rao) if fold(channel) in (fold(name), motion_of(name))]
-        ones = [one for name in names if np.isfinite((one := result_channel(rao, name))["response"]).any()]
-        for one in ones:
+        ones = (result_channel(rao, name) for name in names)
+        for one in (one for one in ones if np.isfinite(one["response"].values).any()):
             sensor = split_sensor(str(one["channel"].item()))[1]
             named = f"{label}, {sensor}" if sensor else label
             series.append(_Series(named, one))
@@ -248,7 +250,7 @@ def _draw_measured(
     panels: list[Axes], series: _Series, unit: str, shown: RaoAxes, lowest_phase: float, style: Any
 ) -> float:
     """Gives the highest amplitude that is well measured."""
-    rao = series.rao.sortby("frequency")
+    rao = series.rao.isel(frequency=np.argsort(series.rao["frequency"].values, kind="stable"))
     frequency, response = rao["frequency"].values, response_in(rao, unit)
     x, own = shown.position(frequency, rao), np.abs(rao["response"].values)
     amplitude = np.abs(response) * shown.factor(unit, frequency, rao)
@@ -298,7 +300,9 @@ def _draw_points(panel: Axes, columns: Floats, weak: Booleans, label: str | None
     size = 6.5 if style["marker"] == MARKERS[0] else 4.2
     style = style | {"linestyle": "none", "markersize": size, "zorder": 4}
     panel.plot(x[~weak], values[~weak], label=label, mec="white", markeredgewidth=0.4, **style)
-    panel.vlines(x[~weak], low[~weak], high[~weak], color=style["color"], linewidth=0.9)
+    # One broken line is drawn several times as fast as a line for each bar.
+    bars = np.array([[x, low], [x, high], np.full((2, x.size), np.nan)]).transpose(2, 0, 1)[~weak]
+    _add(panel, LineCollection([bars.reshape(-1, 2)], colors=style["color"], linewidths=0.9))
     if weak.any():
         with _not_setting_the_height(panel, unless=not np.isfinite(values[~weak]).any()):
             panel.plot(x[weak], values[weak], markerfacecolor="none", alpha=0.45, **style)
@@ -324,8 +328,7 @@ def _draw_band(
     marked += np.flatnonzero(known & ~np.r_[known[1:], False] & ~np.r_[False, known[:-1]]).tolist()
     width = 1.9 if len(set(runs)) == 1 else 1.0  # one line must show beside a prediction; many would blot
     panel.plot(x, good, label=label, linewidth=width, markersize=4.5, markevery=marked, mfc="white", **style)
-    band = {"color": colour, "linewidth": 0}
-    panel.fill_between(x, low, high, where=known, alpha=0.25, **band)
+    _fill_between(panel, x, low, high, known, colour, 0.25)
     if weak.any():
         near = weak | np.r_[weak[1:], False] | np.r_[False, weak[:-1]]
         with _not_setting_the_height(panel, unless=not known.any()):
@@ -333,7 +336,23 @@ def _draw_band(
                 x, np.where(near, values, np.nan), color=colour, linewidth=0.8 if label else 0.3, alpha=_FADED
             )
             if label is not None:  # the band of a poor phase would fill its panel
-                panel.fill_between(x, low, high, where=near, alpha=0.25 * _FADED, **band)
+                _fill_between(panel, x, low, high, near, colour, 0.25 * _FADED)
+
+
+def _fill_between(
+    panel: Axes, x: Floats, low: Floats, high: Floats, where: Booleans, colour: str, alpha: float
+) -> None:
+    """Matplotlib's own is slow on a band with many breaks."""
+    below, above = np.c_[x, low], np.c_[x, high]
+    parts = map(slice, *stretches(where & np.isfinite(x + low + high)))
+    outlines = [np.concatenate([below[part], above[part][::-1]]) for part in parts]
+    _add(panel, PolyCollection(outlines, facecolors=colour, linewidths=0, alpha=alpha))
+
+
+def _add(panel: Axes, collection: Collection) -> None:
+    """Widens the limits of the data, but leaves the axes' own to be worked out once."""
+    panel.add_collection(collection, autolim=False)
+    panel.update_datalim(np.vstack([np.empty((0, 2)), *(path.vertices for path in collection.get_paths())]))
 
 
 def _lay_out(panels: list[Axes], note: str, *, own_figure: bool) -> None:

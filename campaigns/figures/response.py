@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...core.arrays import Floats
+from ...analysis.numerics.outline import outline
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.names import as_names
@@ -134,22 +134,16 @@ def plot_window(
             alpha=0.3,
             linewidth=0,
         )
-        one.plot(*_outline(chosen["time"].values, chosen[name].values), linewidth=0.6, color=COLOURS[0])
+        one.plot(
+            *outline(chosen["time"].values, chosen[name].values, _MOST_POINTS),
+            linewidth=0.6,
+            color=COLOURS[0],
+        )
         one.set_ylabel(literal(f"{name}\n[{unit_of(chosen[name]) or 'unit unknown'}]"), size=7)
     grid[len(names) - 1].set_xlabel("time [s], as recorded; the analysed window is shaded")
     if axes is None and not channels:
         _say_if_cut(figure, len(names), len(known))
     return _finish(figure, grid[0], run)
-
-
-def _outline(time: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Each stretch's lowest and highest value, which look the same as all of them."""
-    size = time.size // _MOST_POINTS
-    if size < 3:
-        return time, values
-    starts = np.arange(0, time.size, size)
-    ends = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-    return np.repeat(time[starts], 2), ends.ravel()
 
 
 def plot_harmonics(rao: xr.Dataset, axes: Axes | None = None) -> Figure:

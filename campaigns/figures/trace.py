@@ -16,6 +16,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, BboxTransform, Transform
 
+from ...analysis.numerics.outline import outline
 from ...core.arrays import Floats
 from ...core.display_units import display_unit, pretty_unit
 from ...core.names import as_names
@@ -25,21 +26,12 @@ from ...core.run import channel_names, find_channel, unit_of
 from ..engine.lettering import USUAL_FONT
 from .style import COLOURS, PAGE_WIDTH, SIMULATED_COLOUR, NotebookFigure, figure_of, literal, mark_simulated
 
-_COLUMNS = 700  # about one a pixel
 _MOST_SWINGS = 260
 _RIPPLE = 0.04  # of a strip's height; a smaller swing, such as noise in still water, is not counted
 _BANDS = 130
 _LABEL_SIZE = 7  # points
+_DIGIT_WIDTH = 0.636  # of the size of the usual font; a point and a space are half as wide
 _TIME_LABEL = "time in the record [s]"
-
-
-def _outline(times: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The lowest and highest value in each column of the picture, so that no spike is lost."""
-    if values.size <= 2 * _COLUMNS:
-        return times, values
-    starts = np.linspace(0, values.size, _COLUMNS, endpoint=False).astype(int)
-    extremes = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-    return np.repeat(times[starts], 2), extremes.ravel()
 
 
 def _envelope(times: Floats, values: Floats) -> Iterator[Floats]:
@@ -61,7 +53,7 @@ class _Strips:
         ends = []
         for row, name in enumerate(channels):
             channel = run[name]
-            times, values = _outline(run.variables[channel.dims[0]].values, channel.values)
+            times, values = outline(run.variables[channel.dims[0]].values, channel.values)
             known = values[np.isfinite(values)]
             low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
             strip = (values - (low + high) / 2) / ((high - low) or 1) * 0.85 - row
@@ -152,10 +144,20 @@ def _blank_sheet(rows: int) -> tuple[Figure, Bbox]:
 
 
 @lru_cache(maxsize=2048)
+def _letters(text: str) -> Path:
+    """Their outline, in inches."""
+    letters = TextPath((0, 0), literal(text), _LABEL_SIZE, FontProperties(USUAL_FONT))
+    return Path(np.asarray(letters.vertices) / 72, letters.codes)
+
+
 def _lettering(text: str) -> Path:
-    """The outline of a label, in inches. Names and times recur from run to run."""
-    outline = TextPath((0, 0), literal(text), _LABEL_SIZE, FontProperties(USUAL_FONT))
-    return Path(np.asarray(outline.vertices) / 72, outline.codes)
+    """The outline of a label. Names and units recur from run to run, and so do a number's digits."""
+    words, pieces, x = text.lstrip("0123456789. "), [], 0.0
+    for piece in [*text.removesuffix(words), words]:
+        if piece.strip():
+            pieces.append(Path(_letters(piece).vertices + np.array([x, 0]), _letters(piece).codes))
+        x += _DIGIT_WIDTH * _LABEL_SIZE / 72 * (1 if piece.isdigit() else 0.5)
+    return Path.make_compound_path(*pieces)
 
 
 def trace_sheet(
@@ -182,9 +184,9 @@ def trace_sheet(
     outlines = []
     for text, x, y, fraction in (label for label in labels if label[0].strip()):
         if text.replace("²", "").isascii() and text.isprintable():
-            points = np.asarray(_lettering(text).vertices)
+            points = np.asarray((letters := _lettering(text)).vertices)
             shift = np.array([x - fraction * points[:, 0].max(), y])
-            outlines.append(Path(points + shift, _lettering(text).codes))
+            outlines.append(Path(points + shift, letters.codes))
         else:  # it may need another font
             side = "right" if fraction else "left"
             figure.text(x, y, literal(text), ha=side, size=_LABEL_SIZE, transform=inches)
