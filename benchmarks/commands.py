@@ -8,7 +8,8 @@ added    `report` on 200 simulated runs, from nothing and with one run more
 formats  what the PDF and the Word file add to that report, and to the demo's
 growth   time and memory of `rao`, `spectrum`, `stats` and `info` on a record and on ten times as much
 
-Each time is the best of the repeats. The exit status is 1 if a target is missed. Needs Linux or macOS.
+Each time is the best of the repeats; that of one run more is their median.
+The exit status is 1 if a target is missed. Needs Linux or macOS.
 """
 
 import argparse
@@ -20,6 +21,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median_high
 from typing import NamedTuple
 
 import pandas as pd
@@ -56,13 +58,13 @@ class Bench:
     def __init__(self, options):
         self.options, self.costs, self.checks = options, [], []
 
-    def timed(self, label, *arguments, before=lambda: None, repeats=None):
+    def timed(self, label, *arguments, before=lambda: None, repeats=None, pick=min):
         costs = []
         for _ in range(repeats or self.options.repeats):
             before()
             command = [sys.executable, "-c", METER, sys.executable, *map(str, arguments)]
             costs.append(Cost(*json.loads(subprocess.check_output(command))))
-        best = min(costs)._replace(cpu=min(cost.cpu for cost in costs))
+        best = pick(costs)._replace(cpu=pick(cost.cpu for cost in costs))
         self.costs.append([label, *best[:3]])
         return best
 
@@ -150,8 +152,15 @@ def added(bench, folder):
     runs = bench.options.runs
     folder, entries = simulated_campaign(folder, runs)
     first = bench.from_nothing(f"{runs} runs: from nothing", folder, analysed=runs, repeats=1)
-    write_campaign(folder, entries)
-    more = bench.report(f"{runs} runs: one run more", folder, analysed=1, repeats=1)
+
+    def add_one():
+        write_campaign(folder, entries[:-1])
+        command = [sys.executable, *TANKTEST, "report", folder]
+        subprocess.run(command, check=True, capture_output=True)
+        write_campaign(folder, entries)
+
+    # The best of several short times would flatter them beside one long time.
+    more = bench.report(f"{runs} runs: one run more", folder, analysed=1, before=add_one, pick=median_high)
     bench.ratio("one run more over from nothing", more, first, 0.08)
 
 

@@ -138,6 +138,7 @@ class Study:
     runs: list[Run]
     predictions: list[Prediction]
     outcomes: dict[str, Outcome] = field(default_factory=dict)
+    traces: Mapping[str, Outcome] = field(default_factory=dict)
     hashes: dict[str, str | None] = field(default_factory=dict)
     series: dict[tuple[str, str], Outcome] = field(default_factory=dict)
     series_runs: dict[tuple[str, str], list[str]] = field(default_factory=dict)
@@ -153,7 +154,7 @@ class Study:
     budgets: Mapping[int, Outcome] = field(default_factory=dict)
     curves: Mapping[tuple[str, Course], Outcome] = field(default_factory=dict)
     replays: Mapping[str, Outcome] = field(default_factory=dict)
-    drawing: Outcome = field(default_factory=Outcome)
+    set_up: Mapping[str, Outcome] = field(default_factory=dict)
     seas: list[Sea] = field(default_factory=list)
     simulations: dict[tuple[str, str], Outcome] = field(default_factory=dict)
     overlays: list[tuple[Overlay, Outcome]] = field(default_factory=list)
@@ -243,7 +244,7 @@ class Study:
         With no `channel`, all do. Statistics and extremes rest on their own channel alone.
         """
         codes = []
-        for run, outcome in ((run, self.outcomes[run]) for run in runs):
+        for run, outcome in ((run, self.outcomes[run]) for run in runs if self.outcomes[run].warnings):
             sources, behind = outcome.facts.get("sources", {}), outcome.facts.get("behind", {})
             if sources and channel not in (
                 None,
@@ -307,7 +308,8 @@ class Study:
             *((f"the simulation {name} of run {run}", one) for (name, run), one in self.simulations.items()),
             *((f"the figure of the sea {sea.label}", sea.figures) for sea in self.seas),
             *(("the table of RAOs in seas", outcome) for outcome in self.sea_tables.values()),
-            ("the drawing of the set-up", self.drawing),
+            *((f"the picture of run {run}", outcome) for run, outcome in self.traces.items()),
+            *(("the drawing of the set-up", outcome) for outcome in self.set_up.values()),
             *(("the figure of harmonics", outcome) for outcome in self.harmonics.values()),
             *(("the uncertainty budget", outcome) for outcome in self.budgets.values()),
             *((f"the replay of run {run}", outcome) for run, outcome in self.replays.items()),

@@ -53,6 +53,8 @@ def diagnose(
         causes = causes_in_tank(TankLayout(**setup), measured, tolerances=tolerances)
         return Outcome(facts={"causes": [dataclasses.asdict(cause) for cause in causes]})
     predictor, heading = Predictor(prediction.table, conditions, course), course.heading
+    if predictor.refusal:  # the correlation says so
+        return Outcome(facts={"causes": []})
     frequency = measured["frequency"].values
     span = np.array([frequency.min() / _REACH, frequency.max() * _REACH])
     amplitude = typical_amplitude(measured)

@@ -120,23 +120,21 @@ def joined(runs: Mapping[str, Outcome]) -> xr.Dataset:
     units: dict[str, str] = {}
     columns: dict[str, dict[str, NDArray[Any]]] = {name: {} for name in ("response", *_INTERVALS)}
     for rao, outcome, first, last in zip(raos, runs.values(), edges, edges[1:], strict=False):
-        values = {name: rao.variables[name].values for name in columns}
-        for row, (channel, unit) in enumerate(zip(result_channels(rao), rao["unit"].values, strict=True)):
+        channels, fractions = result_channels(rao), outcome.facts["uncertainty"]
+        of_sensors = [math.hypot(fractions.get(one) or 0.0, fractions.get("wave") or 0.0) for one in channels]
+        values = _widened({name: rao.variables[name].values for name in columns}, np.c_[of_sensors])
+        for row, (channel, unit) in enumerate(zip(channels, rao.variables["unit"].values, strict=True)):
             # One name in two units would be two things in one curve.
             name = channel if units.setdefault(channel, unit) == unit else f"{channel} in {unit or 'no unit'}"
             units[name] = unit
-            fractions = outcome.facts["uncertainty"]
-            point = _widened(
-                {key: rows[row] for key, rows in values.items()},
-                fractions.get(channel),
-                fractions.get("wave"),
-            )
-            for key, found in point.items():
+            for key, rows in values.items():
                 if name not in columns[key]:
-                    columns[key][name] = np.full(edges[-1], np.nan, found.dtype)
-                columns[key][name][first:last] = found
-    frequency = np.concatenate([rao["frequency"].values for rao in raos])
-    amplitudes = [float(rao["wave_amplitude"][0]) if "wave_amplitude" in rao else np.nan for rao in raos]
+                    columns[key][name] = np.full(edges[-1], np.nan, rows.dtype)
+                columns[key][name][first:last] = rows[row]
+    frequency = np.concatenate([rao.variables["frequency"].values for rao in raos])
+    amplitudes = [
+        rao.variables["wave_amplitude"].values[0] if "wave_amplitude" in rao else np.nan for rao in raos
+    ]
     attributes = {
         key: raos[0].attrs[key] for key in (Attr.REFERENCE_POINT, Attr.WATER_DEPTH) if key in raos[0].attrs
     }
@@ -145,7 +143,7 @@ def joined(runs: Mapping[str, Outcome]) -> xr.Dataset:
     responses = dict(sorted(columns.pop("response").items(), key=lambda item: _rank(item[0])))
     result = make_rao(frequency, responses, units, attrs=attributes, **columns)
     order = np.argsort(frequency, kind="stable")
-    series = _series(np.array([rao["frequency"].values[0] for rao in raos]), np.array(amplitudes))
+    series = _series(frequency[edges[:-1]], np.array(amplitudes))
     return result.assign_coords(
         run=("frequency", np.repeat(np.array(list(runs), dtype=object), sizes)[order]),
         wave_amplitude=("frequency", np.repeat(amplitudes, sizes)[order], {Attr.UNITS: "m"}),
@@ -174,9 +172,9 @@ def _rank(channel: str) -> int:
     return known.index(motion) if motion in known else len(known)
 
 
-def _widened(point: dict[str, NDArray[Any]], *fractions: float | None) -> dict[str, NDArray[Any]]:
+def _widened(point: dict[str, NDArray[Any]], fractions: Floats) -> dict[str, NDArray[Any]]:
     amplitude = np.abs(point["response"])
-    margin = COVERAGE_FACTOR * math.hypot(*(fraction or 0.0 for fraction in fractions)) * amplitude
+    margin = COVERAGE_FACTOR * fractions * amplitude
     return point | {
         "amplitude_low": np.maximum(amplitude - np.hypot(amplitude - point["amplitude_low"], margin), 0),
         "amplitude_high": amplitude + np.hypot(point["amplitude_high"] - amplitude, margin),

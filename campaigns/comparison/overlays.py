@@ -46,14 +46,17 @@ def _joined(*parts: str) -> str:
     return ", ".join(dict.fromkeys(piece for part in parts for piece in part.split(", ") if piece))
 
 
-def _only(rao: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
+def _drawn(rao: xr.Dataset) -> xr.Dataset:
     kept = rao[[name for name in _DRAWN if name in rao]]
     kept.attrs = {key: value for key, value in rao.attrs.items() if key != Attr.WARNINGS}
-    return kept.isel(channel=[result_channels(rao).index(name) for name in names])
+    return kept
 
 
-def _series_labels(group: Group, units: str) -> dict[str, str]:
-    series = split_series(group.rao)
+def _only(rao: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
+    return rao.isel(channel=[result_channels(rao).index(name) for name in names])
+
+
+def _series_labels(series: Mapping[str, xr.Dataset], units: str) -> dict[str, str]:
     if len(series) == 1:
         return dict.fromkeys(series, "")
     labels = {name: f"{name} waves" for name in series}
@@ -80,7 +83,8 @@ def measured_overlays(
     """
     known = [_measured_channels(group.rao) for group in groups]
     motions = dict.fromkeys(split_sensor(name)[0] for names in known for name in names)
-    labels_of = [_series_labels(group, conditions.units) for group in groups]
+    series_of = [split_series(_drawn(group.rao)) for group in groups]
+    labels_of = [_series_labels(series, conditions.units) for series in series_of]
     for motion in motions:
         having = [
             (index, names)
@@ -95,8 +99,8 @@ def measured_overlays(
             at_rest = not any(groups[index].course.speed or groups[index].trial for index, _ in sharing)
             for index, names in sharing:
                 group, labels = groups[index], labels_of[index]
-                for series, points in split_series(_only(group.rao, names)).items():
-                    measured[_joined(group.label, labels[series]) or "measured"] = points
+                for series, points in series_of[index].items():
+                    measured[_joined(group.label, labels[series]) or "measured"] = _only(points, names)
                 for prediction in (name for name, other in correlations if other == index):
                     # With one prediction, a curve takes the label and so the colour of its points.
                     own = "" if len(predictions) == 1 and len(sharing) > 1 and at_rest else prediction
@@ -105,7 +109,7 @@ def measured_overlays(
                             condition = group.label if at_rest else _curve_label(group, curve, conditions)
                             series_label = labels.get(name.removeprefix("curve").strip(), "")
                             predicted[_joined(own, condition, series_label) or prediction] = _only(
-                                curve, [other]
+                                _drawn(curve), [other]
                             )
             titles = [groups[index].label for index, _ in sharing]
             about = "; ".join(titles) if all(titles) else ""  # a part must not pass for the whole
@@ -180,7 +184,7 @@ def predicted_overlays(
         }
         for channel in dict.fromkeys(name for rao in raos.values() for name in result_channels(rao)):
             moving = {
-                label: _only(rao, [channel])
+                label: _only(_drawn(rao), [channel])
                 for label, rao in raos.items()
                 if channel in result_channels(rao) and _moves(rao, channel)
             }

@@ -63,11 +63,10 @@ class Campaign(ShownInNotebooks):
 def _paths_in(value: object) -> Iterator[Path]:
     if isinstance(value, Path):
         yield from matching_files(value) if "*" in str(value) or "?" in str(value) else [value]
-    elif isinstance(value, BaseModel | dict):
-        for item in dict(value).values():
-            yield from _paths_in(item)
-    elif isinstance(value, tuple):
-        for item in value:
+    elif isinstance(value, BaseModel):
+        yield from _paths_in(vars(value))
+    elif isinstance(value, dict | tuple):
+        for item in filter(None, value.values() if isinstance(value, dict) else value):
             yield from _paths_in(item)
 
 

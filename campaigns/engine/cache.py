@@ -23,6 +23,7 @@ from .packing import DamagedError, as_json, pack, unpack
 
 # A file changed twice within one tick of a coarse file system's clock would look unchanged.
 _SETTLED_SECONDS = 3.0
+_PLAIN = (str, int, float, type(None))
 
 
 @cache
@@ -54,13 +55,16 @@ class Cache:
         self._known_hashes: dict[str, list[Any]] = known.facts["file_hashes"] if known else {}
         self._hashes: dict[str, list[Any]] = {}
 
+    def has(self, key: str) -> bool:
+        """Whether anything is stored under this key, whole or not."""
+        return (self._folder / f"{key}.entry").exists()
+
     def load(self, key: str) -> Outcome | None:
         """The outcome stored under this key, if it is whole."""
         self._used.add(key)
         try:
-            content = (self._folder / f"{key}.entry").read_bytes()
-            stored_key, _, packed = content.partition(b"\n")
-            return unpack(packed) if stored_key == key.encode() else None
+            content, heading = (self._folder / f"{key}.entry").read_bytes(), key.encode() + b"\n"
+            return unpack(memoryview(content)[len(heading) :]) if content.startswith(heading) else None
         except (OSError, DamagedError):
             return None
 
@@ -99,36 +103,38 @@ class Cache:
         return digest.hexdigest()[:40]
 
     def _plain(self, value: object) -> object:
-        if value is None or isinstance(value, str | int | float):
+        if isinstance(value, _PLAIN):
             return value
+        if isinstance(value, list | tuple):
+            return [self._plain(item) for item in value]
+        if isinstance(value, bytes):
+            return hashlib.sha256(value).digest()
         if isinstance(value, Path):
             return value.name, self.file_hash(value)
         if isinstance(value, xr.Dataset):
             # The history holds the time of day, which changes no result.
             attributes = {key: item for key, item in value.attrs.items() if key != Attr.HISTORY}
-            digest = hashlib.sha256()
+            digest, described = hashlib.sha256(), []
             for name, variable in value.variables.items():
                 values = variable.values
-                described = name, variable.dims, values.shape, values.dtype.str, variable.attrs
-                digest.update(as_json(described))
+                described.append((name, variable.dims, values.shape, values.dtype.str, variable.attrs))
                 digest.update(
                     repr(values.tolist()).encode() if values.dtype.kind in "OT" else values.tobytes()
                 )
+            digest.update(as_json(described))
             return self._plain(attributes), digest.hexdigest()
         if isinstance(value, np.ndarray | np.generic):
             if value.dtype.kind in "OUST" or value.size < 8:
                 return value.tolist()
             return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
         if isinstance(value, BaseModel):
-            return self._plain(dict(value)), sorted(value.model_fields_set)
+            return self._plain(vars(value)), sorted(value.model_fields_set)
         if dataclasses.is_dataclass(value):
             return self._plain(
                 {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
             )
         if isinstance(value, Mapping):
-            return [(key, self._plain(item)) for key, item in value.items()]
-        if isinstance(value, list | tuple):
-            return [self._plain(item) for item in value]
+            return [(key, one if isinstance(one, _PLAIN) else self._plain(one)) for key, one in value.items()]
         raise TypeError(f"a {type(value).__name__} cannot be part of a cache key")
 
     def entry_stamps(self, but: str) -> list[list[int]]:

@@ -7,7 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from ...core.errors import TanktestError
+from ...core.errors import NoResultError, TanktestError
 from .cache import Cache
 from .outcome import Outcome
 from .packing import pack, unpack
@@ -67,22 +67,27 @@ class JobRunner:
     def start(self, stage: str, jobs: Mapping[Name, Job], *, is_awaited: bool = False) -> Awaited[Name]:
         """`do`, but this process goes on until it needs the outcomes."""
         outcomes: dict[Name, Outcome] = {}
-        for name, job in jobs.items():
+        batches: list[tuple[list[Name], Iterator[tuple[int, bytes | NoResultError]]]] = []
+
+        def begin(names: list[Name], is_awaited: bool) -> None:
+            tasks = [partial(_perform, jobs[name].work) for name in names]
+            batches.append((names, self.workers.run(tasks, is_awaited=is_awaited)))
+
+        # New work starts first, and goes on while the rest is read.
+        kept = {name: job for name, job in jobs.items() if self.cache.has(job.key)}
+        begin([name for name in jobs if name not in kept], is_awaited)
+        for name, job in kept.items():
             stored = self.cache.load(job.key)
             if stored is not None and (job.still_holds is None or job.still_holds(stored)):
                 outcomes[name] = stored
+        begin([name for name in kept if name not in outcomes], is_awaited)
         pending = [name for name in jobs if name not in outcomes]
         self.done.setdefault(stage, []).extend(pending)
-        if pending:
-            self.workers.expect(len(jobs))
-        tasks = [partial(_perform, jobs[name].work) for name in pending]
-        results = self.workers.run(tasks, is_awaited=is_awaited)
 
         def collect() -> dict[Name, Outcome]:
             if pending:
                 self.progress(stage, len(outcomes), len(jobs))
-            for index, packed in results:
-                name = pending[index]
+            for name, packed in ((names[at], one) for names, results in batches for at, one in results):
                 outcomes[name] = unpack(packed) if isinstance(packed, bytes) else Outcome(error=str(packed))
                 # A failure may pass, as when a file is still being copied, so it is always tried again.
                 if isinstance(packed, bytes) and outcomes[name].error is None:

@@ -1,16 +1,19 @@
 """Where work runs: in this process, on the local cores, or on a Dask cluster."""
 
 import gc
-import importlib
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Self, TypeVar
 from weakref import WeakSet
+
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ...core.errors import NoResultError
 from ...core.public.lazy import settle_imports
@@ -26,8 +29,8 @@ _LOST = NoResultError(
     "the process that did this work stopped without an answer. "
     "The file may be damaged, or too large for the memory: try `tanktest info` on it."
 )
-# A report makes many small objects that all stay alive, so frequent collections only cost time.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_LARGEST_REUSED_BLOCK = 31 * 2**20  # bytes; just under glibc's limit
 _MOST_PROCESSES = 60  # Windows refuses a pool of more than 61
 
 
@@ -37,14 +40,25 @@ def local_cores() -> int:
     return min(cores or 1, _MOST_PROCESSES)
 
 
+def tune_memory() -> None:
+    """For a process of our own that works on a report."""
+    # It makes many small objects that all stay alive, so frequent collections only cost time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Once it has freed a block, glibc keeps smaller ones for reuse. Fresh pages are slow to get.
+    bytes(_LARGEST_REUSED_BLOCK)
+
+
 class Workers:
     """Runs tasks, which are `functools.partial`s of module-level functions.
 
     With `apart`, not even one task runs in this process, which stays free to answer a user.
+    `may_fork` is for a command. A user's own program may hold threads and files that a copy would spoil.
     """
 
-    def __init__(self, count: int = 1, scheduler: str | None = None, *, apart: bool = False) -> None:
-        self._count, self._apart, self._is_stopped = count, apart, False
+    def __init__(
+        self, count: int = 1, scheduler: str | None = None, *, apart: bool = False, may_fork: bool = False
+    ) -> None:
+        self._count, self._apart, self._may_fork, self._is_stopped = count, apart, may_fork, False
         self._pool: ProcessPoolExecutor | None = None
         self._futures: WeakSet[Future[Any]] = WeakSet()
         self._cluster = Cluster(scheduler) if scheduler else None
@@ -63,16 +77,19 @@ class Workers:
         for process in list(self._pool._processes.values()) if self._pool else ():  # public from 3.14 on
             process.terminate()
 
-    def expect(self, tasks: int) -> None:
-        """Start the processes early if so many tasks may come, so that they load while this one works."""
-        if (
-            self._cluster is None
-            and self._pool is None
-            and self._count > 1
-            and tasks >= _FEWEST_TASKS_FOR_PROCESSES
-        ):
-            for _ in range(self._count):
-                self._submit(_load_drawing)
+    def expect(self, tasks: int, load: Callable[[], None]) -> None:
+        """Start the processes now if so many tasks may come. `load` imports what the tasks need.
+
+        Copies of this process start with it loaded. New ones load it while this one works.
+        """
+        if self._cluster or self._pool or self._count == 1 or tasks < _FEWEST_TASKS_FOR_PROCESSES:
+            return
+        if self._may_fork and _is_safe_to_fork():
+            load()
+            settle_imports()
+            self._pool = self._new_pool("fork")
+        for _ in range(self._count):
+            self._submit(load)
 
     def run(
         self, tasks: Sequence[Task[Result]], *, is_awaited: bool = True
@@ -88,11 +105,15 @@ class Workers:
             return self._from_cores({self._submit(task): n for n, task in enumerate(tasks)}, tasks)
         return ((index, task()) for index, task in enumerate(tasks))
 
+    def beside(self, task: Task[Result]) -> Task[Result]:
+        """Starts a task if local processes are at hand. Gives a call that waits for it, or else does it."""
+        future = self._submit(task) if self._pool else None
+        return lambda: task() if future is None or future.exception() else future.result()
+
     def _submit(self, task: Task[Result]) -> Future[Result]:
         if self._is_stopped:
             raise NoResultError("the work was stopped.")
-        context = multiprocessing.get_context("spawn")
-        self._pool = self._pool or ProcessPoolExecutor(self._count, context, _prepare_process)
+        self._pool = self._pool or self._new_pool("spawn")
         # A process starts on a submission, and reads these as it loads numpy. Each has one core's work.
         unset = [name for name in _THREAD_COUNTS if name not in os.environ]
         os.environ.update(dict.fromkeys(unset, "1"))
@@ -106,6 +127,9 @@ class Workers:
                 del os.environ[name]
         self._futures.add(future)
         return future
+
+    def _new_pool(self, start_method: str) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self._count, multiprocessing.get_context(start_method), _prepare_process)
 
     def _close_pool(self) -> None:
         if self._pool is not None:
@@ -136,14 +160,21 @@ def _from_cluster(cluster: Cluster, tasks: Sequence[Task[Result]]) -> Iterator[t
     yield from cluster.run(tasks, _LOST)
 
 
-def _load_drawing() -> None:
-    importlib.import_module("matplotlib.figure")
+def _is_safe_to_fork() -> bool:
+    """A copy has only the thread that made it. It would wait for ever on another's lock, or on OpenMP's."""
+    return (
+        sys.platform == "linux"
+        and len(sys._current_frames()) == 1
+        and not any(library["user_api"] == "openmp" for library in threadpool_info())
+    )
 
 
 def _prepare_process() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    logging.getLogger("tanktest.progress").handlers.clear()  # and so is the terminal
+    threadpool_limits(1)  # of the libraries that a copy already has
     settle_imports()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    tune_memory()
 
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -15,6 +15,7 @@ from ..report.document import Bullets, Document, Figure, ReportTable, Section, p
 from .editions import FORMATS
 from .logo import SVG, logo_png, logo_url
 from .page import render_page
+from .typesetting import shown_rows, table_caption
 
 _OTHER_NAMES = {"word": "docx", "htm": "html"}
 _INSTALL_PDF = 'Install the extra pdf, with pip install ".[pdf]" in tanktest\'s folder.'
@@ -105,8 +106,8 @@ def _texts(document: Document) -> Iterator[str]:
         if isinstance(block, Figure):
             yield block.picture.caption
         elif isinstance(block, ReportTable):
-            cells = (cell for row in (block.header, *block.rows) for cell in row)
-            yield from (block.caption, *(str(getattr(cell, "text", cell)) for cell in cells))
+            cells = (cell for row in (block.header, *shown_rows(block)) for cell in row)
+            yield from (table_caption(block), *(str(getattr(cell, "text", cell)) for cell in cells))
         elif isinstance(block, Bullets):
             yield from map(plain, block.items)
         else:

@@ -11,7 +11,7 @@ import xarray as xr
 from ...core.conventions import Attr
 from ...core.files import writing
 from ...core.netcdf import FORMAT, file_attributes, to_stored
-from ...core.notices import with_warnings
+from ...core.notices import warnings_text
 from ...core.provenance import with_history
 from ..engine.cache import Cache
 from ..engine.outcome import Outcome
@@ -33,9 +33,7 @@ def _run_list(study: Study) -> xr.Dataset:
         "file": [", ".join(file.name for file in run.files) for run in study.runs],
         "sha256": [study.hashes.get(run.id) or "" for run in study.runs],
         "error": [outcome.error or "" for outcome in outcomes],
-        "warnings": [
-            with_warnings(xr.Dataset(), outcome.warnings).attrs[Attr.WARNINGS] for outcome in outcomes
-        ],
+        "warnings": [warnings_text(outcome.warnings) for outcome in outcomes],
     }
     variables = {name: xr.Variable("run", np.array(values, dtype=object)) for name, values in texts.items()}
     windows = np.reshape([outcome.window or (np.nan, np.nan) for outcome in outcomes], (-1, 2))

@@ -13,13 +13,13 @@ from ..engine.outcome import Outcome
 from ..report.document import Cell
 from ..report.numbers import ColumnIn, Heading, SISeries, UnitColumn, make_long_table, size_of
 from ..report.records import WARNINGS, mark
-from .spreadsheets import csv_bytes
+from .spreadsheets import csv_bytes, sheet_of
 
 
 def sea_table(
     rao: xr.Dataset, conditions: Conditions, codes: Mapping[str, Mapping[str, list[str]]]
 ) -> Outcome:
-    """`facts["csv"]`, with a row for each channel, run and period. `codes` go by run and channel."""
+    """A CSV file with a row for each channel, run and period. `codes` go by run and channel."""
     parts: list[list[SISeries | Sequence[Cell]]] = []
     size, phase = size_of(rao), 1.0 if rao.attrs[Attr.HAS_PHASE] else np.nan
     order = np.lexsort((rao["period"].values, rao["run"].values.astype(str)))
@@ -43,4 +43,4 @@ def sea_table(
         ColumnIn("Phase margin", "rad"),
     ]
     table = make_long_table([*header, "Coherence", WARNINGS], parts, conditions)
-    return Outcome(facts={"csv": csv_bytes(table, is_simulated(rao)).decode()})
+    return Outcome(content=csv_bytes(sheet_of(table, is_simulated(rao))))

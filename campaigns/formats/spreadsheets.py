@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import xlsxwriter
 
@@ -15,22 +16,32 @@ from .file_names import distinct_names
 Value = str | float | None
 WARNING_CODES = "Warning codes"
 _HOLD_WARNINGS = {"Warnings", "Quality"}  # headings of the columns that give them in words
+_WITH_TEXT = (Link, Badge, Quiet)
 _LONGEST_SHEET_NAME = 31  # characters; Excel's limit
 
 
+class TableSheet(NamedTuple):
+    """A table as plain values. Its first row is the header."""
+
+    name: str
+    caption: str
+    rows: list[Sequence[Value]]
+
+
 def _value(cell: Cell) -> Value:
-    if isinstance(cell, Link | Badge | Quiet):
-        return cell.text
-    value = cell.value if isinstance(cell, Number) else cell
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(cell, Number):
+        cell = cell.value
+    if isinstance(cell, float):
+        return cell if math.isfinite(cell) else None
+    return cell.text if isinstance(cell, _WITH_TEXT) else cell
 
 
-def _flattened(table: ReportTable, simulated: bool) -> list[Sequence[Value]]:
-    """The header and the rows, with each interval in two columns of its own."""
+def sheet_of(table: ReportTable, simulated: bool) -> TableSheet:
+    """Each interval gets two columns of its own."""
     columns: list[list[Value]] = []
     for name, *cells in zip(table.header, *table.rows, strict=True):
         columns.append([name, *map(_value, cells)])
-        if any(isinstance(cell, Number) and cell.low is not None for cell in cells):
+        if any(cell.low is not None for cell in cells if isinstance(cell, Number)):
             for end in ("low", "high"):
                 title = re.sub(r"( \[[^\[]*\])?$", rf" {end}\1", name, count=1)
                 columns.append([title, *(_value(getattr(cell, end, None)) for cell in cells)])
@@ -41,28 +52,27 @@ def _flattened(table: ReportTable, simulated: bool) -> list[Sequence[Value]]:
             (code for cell in row if isinstance(cell, Badge) for code in cell.codes) for row in table.rows
         )
         columns.append([WARNING_CODES, *(" ".join(own) or None for own in codes)])
-    return list(zip(*columns, strict=True))
+    return TableSheet(table.name, table.caption, list(zip(*columns, strict=True)))
 
 
-def csv_bytes(table: ReportTable, simulated: bool) -> bytes:
+def csv_bytes(sheet: TableSheet) -> bytes:
     """UTF-8 with a mark, which is how Excel recognises it."""
     text = io.StringIO()
-    rows = _flattened(table, simulated)
-    csv.writer(text).writerows([as_csv_text(v) if isinstance(v, str) else v for v in row] for row in rows)
+    rows = ([as_csv_text(one) if isinstance(one, str) else one for one in row] for row in sheet.rows)
+    csv.writer(text).writerows(rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def workbook_bytes(tables: Sequence[ReportTable], simulated: bool) -> bytes:
-    """A sheet for each table, under its caption."""
+def workbook_bytes(sheets: Sequence[TableSheet]) -> bytes:
+    """Each table stands under its caption."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True})
-        names = distinct_names((table.name for table in tables), _LONGEST_SHEET_NAME)
-        for name, table in zip(names, tables, strict=True):
+        names = distinct_names((one.name for one in sheets), _LONGEST_SHEET_NAME)
+        for name, (_, caption, rows) in zip(names, sheets, strict=True):
             sheet = workbook.add_worksheet(name)
-            sheet.write_string(0, 0, table.caption)
+            sheet.write_string(0, 0, caption)
             sheet.freeze_panes(2, 1)
-            rows = _flattened(table, simulated)
             sheet.set_column(0, len(rows[0]) - 1, 18)
             for row_number, row in enumerate(rows, start=1):
                 for column, value in enumerate(row):

@@ -95,7 +95,7 @@ class Typesetter:
 
     def columns(self, table: ReportTable) -> list[ShownColumn]:
         """The rows that are shown, less the columns that they leave empty."""
-        rows = table.rows[: table.on_page or _MOST_ROWS_SHOWN]
+        rows = shown_rows(table)
         columns = (
             ShownColumn(
                 visible(heading),
@@ -107,9 +107,14 @@ class Typesetter:
         return [column for column in columns if any(column.cells) or not rows]
 
 
+def shown_rows(table: ReportTable) -> Sequence[Sequence[Cell]]:
+    """Those that a document has room for."""
+    return table.rows[: table.on_page or _MOST_ROWS_SHOWN]
+
+
 def table_caption(table: ReportTable) -> str:
     """The caption, which says so if rows are left out."""
-    most, rows = table.on_page or _MOST_ROWS_SHOWN, len(table.rows)
+    most, rows = len(shown_rows(table)), len(table.rows)
     rest = f" The first {most} of {rows} rows are shown. The CSV file and the workbook hold them all."
     return visible(table.caption) + (rest if rows > most else "")
 

@@ -3,6 +3,7 @@
 Every job's arguments come from a new study, so its key covers theirs. The folder must be as it was left, too.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
@@ -17,11 +18,13 @@ from ...core.public.notebook import ShownInNotebooks
 from ..engine.cache import Cache
 from ..engine.outcome import Outcome
 from ..engine.packing import pack
+from ..engine.workers import local_cores
 from ..formats.editions import FORMATS, is_open
 from ..formats.output_folder import OutputFolder
 from ..study import Diagnosis, Study, Verdict
 
 OF_THE_FILES = "the report's files"  # the source of warnings that belong to no run or prediction
+_FILES_AT_ONCE = 4  # that are hashed; more would only make a disk seek
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,9 @@ def input_files(study: Study) -> list[Path]:
 
 def inputs_key(study: Study, formats: tuple[str, ...], output: OutputFolder, cache: Cache) -> str:
     """A hash of all that a report is made from. It shows the day's date, and where its files are."""
-    files = [(str(file), file) for file in input_files(study)]
+    paths = input_files(study)
+    with ThreadPoolExecutor(min(local_cores(), _FILES_AT_ONCE)) as threads:
+        files = list(zip(map(str, paths), threads.map(cache.file_hash, paths), strict=True))
     folder, today = (str(output.path), str(output.path.absolute())), f"{datetime.now(UTC):%Y-%m-%d}"
     return cache.key("report", study, files, folder, formats, today, version())
 

@@ -1,38 +1,69 @@
 """Working out a whole report, and writing its files."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
 from ...core.errors import NoResultError
 from ...core.notices import Notice, warnings_of
 from ..engine.jobs import JobRunner, Progress
+from ..engine.outcome import Outcome
+from ..engine.workers import Workers
 from ..formats.documents import Publisher, contents_hash
 from ..formats.editions import Editions
 from ..formats.file_names import distinct_names
 from ..formats.output_folder import OutputFolder
 from ..formats.results_file import write_results
-from ..formats.spreadsheets import csv_bytes, workbook_bytes
+from ..formats.spreadsheets import TableSheet, csv_bytes, sheet_of, workbook_bytes
 from ..predictor import model_of
-from ..report.document import Document, Figure, ReportTable, plain, walk
+from ..report.document import Document, Figure, ReportTable, Section, plain, walk
 from ..report.explanations import diagnoses
-from ..report.outline import compose
+from ..report.outline import compose, sections_of
 from ..report.statistics import statistics_files
-from ..report.summary.findings import FAILURES, findings
+from ..report.summary.findings import FAILURES, Findings, findings
 from ..study import Study
 from .last_report import OF_THE_FILES, Report
 from .stages import carry_out, drawing
 
 
-def make_report(study: Study, runner: JobRunner, publisher: Publisher, output: OutputFolder) -> Report:
-    """Fill a new study, and write all that shows it."""
+@dataclass(frozen=True)
+class _Draft:
+    """The words and the tables, which need not wait for the overlays."""
+
+    errors: dict[str, list[str]]
+    findings: Findings
+    sections: list[Section]
+    tables: dict[str, bytes]
+    workbook: Callable[[], bytes]
+
+    @classmethod
+    def of(cls, study: Study, workers: Workers) -> "_Draft":
+        simulated = study.simulated
+        not_shown = [sheet_of(table, simulated) for table in statistics_files(study)]
+        found = findings(study)
+        sections = sections_of(study, found)
+        shown = [sheet_of(block, simulated) for block in walk(sections) if isinstance(block, ReportTable)]
+        workbook = workers.beside(partial(workbook_bytes, shown + not_shown))
+        return cls(study.errors(), found, sections, _table_files(shown + not_shown, study), workbook)
+
+
+def make_report(
+    study: Study, runs: Mapping[str, Outcome], runner: JobRunner, publisher: Publisher, output: OutputFolder
+) -> Report:
+    """Fill a new study, and write all that shows it. `runs` is what `start_runs` gave."""
     folder = output.path
-    carry_out(study, runner)
+    carry_out(study, runner, runs)
     with drawing(study, runner):
-        long_tables = list(statistics_files(study))
         write_results(study, folder / "results.nc", runner.cache)
-    found = findings(study)
-    document = compose(study, found, publisher.logo)
-    output.write(_exports(document, long_tables, study))
+        draft = _Draft.of(study, runner.workers)
+    if study.errors() != draft.errors:  # an overlay failed, and the report must say so
+        draft = _Draft.of(study, runner.workers)
+    document = compose(study, draft.sections, publisher.logo)
+    output.write(draft.tables | _figure_files(document))
     _write_updated_models(study, output)
     rendered, unmade = _rendered(document, publisher, runner.progress)
     editions = Editions(output, contents_hash(document))
+    output.write({"tables.xlsx": draft.workbook()})
     editions.publish(rendered)
     output.remove_stale()
     outcomes = (*study.outcomes.items(), *study.updates.items(), *study.predicted())
@@ -51,7 +82,9 @@ def make_report(study: Study, runner: JobRunner, publisher: Publisher, output: O
         runs=tuple(study.outcomes),
         analysed=tuple(map(str, runner.done["runs"])),
         failures=study.failures() | unmade,
-        findings=tuple(plain(item) for title, items in found.items() if title != FAILURES for item in items),
+        findings=tuple(
+            plain(item) for title, items in draft.findings.items() if title != FAILURES for item in items
+        ),
         warnings={name: notices for name, notices in warnings.items() if notices},
         simulated=study.simulated,
         verdicts=tuple(study.verdicts()),
@@ -76,21 +109,17 @@ def _rendered(
     return files or {"html": publisher.render(document, "html")}, unmade
 
 
-def _exports(document: Document, long_tables: list[ReportTable], study: Study) -> dict[str, bytes]:
-    blocks = list(walk(document.sections))
-    tables = [block for block in blocks if isinstance(block, ReportTable)]
-    tables += long_tables
-    figures = [block for block in blocks if isinstance(block, Figure)]
-    files = {"tables.xlsx": workbook_bytes(tables, document.simulated)}
-    for name, table in zip(distinct_names(table.name for table in tables), tables, strict=True):
-        files[f"tables/{name}.csv"] = csv_bytes(table, document.simulated)
-    in_seas = {
-        label: outcome.facts["csv"] for label, outcome in study.sea_tables.items() if not outcome.error
-    }
-    for name, text in zip(
-        distinct_names(f"irregular rao {label}" for label in in_seas), in_seas.values(), strict=True
-    ):
-        files[f"tables/{name}.csv"] = text.encode()
+def _table_files(sheets: list[TableSheet], study: Study) -> dict[str, bytes]:
+    names = distinct_names(sheet.name for sheet in sheets)
+    files = {f"tables/{name}.csv": csv_bytes(sheet) for name, sheet in zip(names, sheets, strict=True)}
+    in_seas = {f"irregular rao {label}": one for label, one in study.sea_tables.items() if not one.error}
+    pairs = zip(distinct_names(in_seas), in_seas.values(), strict=True)
+    return files | {f"tables/{name}.csv": outcome.content for name, outcome in pairs}
+
+
+def _figure_files(document: Document) -> dict[str, bytes]:
+    figures = [block for block in walk(document.sections) if isinstance(block, Figure)]
+    files: dict[str, bytes] = {}
     for name, figure in zip(distinct_names(figure.name for figure in figures), figures, strict=True):
         files |= {f"figures/{name}.svg": figure.picture.svg, f"figures/{name}.png": figure.picture.png}
     return files

@@ -1,5 +1,6 @@
 """From a campaign file to its report, tables, figures and results."""
 
+import importlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -66,16 +67,20 @@ def report_with(
     campaign = campaign if isinstance(campaign, Campaign) else load_campaign(campaign)
     publisher = Publisher.checked(formats, campaign.tables.report)
     with output_folder.opened(folder, campaign.files()) as output:
-        output.claim(*(f"report.{ending}" for ending in formats), "results.nc")
+        output.claim(*(f"report.{ending}" for ending in formats), "results.nc", "tables.xlsx")
         study, cache = new_study(campaign), Cache(folder / CACHE)
         stamps, inputs = stamps_of(input_files(study)), inputs_key(study, formats, output, cache)
         if (last := last_report(inputs, output, cache)) is not None:
             return last
-        workers.expect(len(study.runs))
-        from .outputs import make_report  # late, so that a report which is up to date loads little
+        workers.expect(len(study.runs), _load_analyses)
+        from .stages import start_runs  # late, so that a report which is up to date loads little
 
         runner = JobRunner(cache, workers, progress)
-        report = make_report(study, runner, publisher, output)
+        runs = start_runs(study, runner)
+        from .outputs import make_report  # it loads while they are analysed
+
+        workers.beside(_load_drawing)  # for a process that has no run to analyse
+        report = make_report(study, runs, runner, publisher, output)
         # A failure is always tried again, and what is said of an earlier report's files is said once.
         told = {notice.code for notice in report.warnings.get(OF_THE_FILES, ())}
         is_settled = not (report.failures or runner.has_failures or WarningCode.EARLIER_REPORT in told)
@@ -84,3 +89,13 @@ def report_with(
             remember_report(report, inputs, output, cache)
         cache.store_hashes()
     return report
+
+
+def _load_analyses() -> None:
+    for name in (".stages", ".preparation", "..kinds.in_waves", "..kinds.run_statistics"):
+        importlib.import_module(name, __package__)
+
+
+def _load_drawing() -> None:
+    for name in ("..figures.overlay", "..engine.rendering"):
+        importlib.import_module(name, __package__)

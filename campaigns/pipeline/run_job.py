@@ -2,7 +2,7 @@
 
 import dataclasses
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from pathlib import Path
 from types import ModuleType
@@ -12,10 +12,10 @@ import xarray as xr
 
 from ...analysis.quality.channel import checking_once
 from ...core.conventions import Attr
-from ...core.names import fold, matches
+from ...core.names import fold
 from ...core.notices import warnings_of
 from ...core.provenance import is_simulated
-from ...core.run import channel_names, select_window, unit_of
+from ...core.run import select_window, unit_of
 from ..config.campaign import Campaign, Derivation
 from ..config.campaign_file import ChannelTable
 from ..config.conditions import Conditions
@@ -24,16 +24,16 @@ from ..config.run_keys import DRY_AND_STATIC
 from ..config.run_list import Run
 from ..engine.cache import Cache
 from ..engine.jobs import Job
-from ..engine.outcome import Facts, Outcome, picture
+from ..engine.outcome import Facts, Outcome
 from .own_clock import moved, on_own_clock
+from .traces import trace_content, worth_showing
 
 if TYPE_CHECKING:
+    from ..study import Study
     from .preparation import Prepared
 
 _IN_WAVES = ("waves", "regular", "irregular", "extremes", "wave_calibration", "fixed_body")
 BENCH_KINDS = ("fixed_body", "forced", "towing", *DRY_AND_STATIC)
-_MOST_TRACES = 10
-_TRACE_KEY = "The window analysed is shaded, ranges are at the right, and faults are bracketed."
 
 
 def kind_module(kind: str) -> ModuleType:
@@ -71,47 +71,38 @@ class RunInputs:
         return prepare(one, instruments, self.conditions, [self.related[zero] for zero in one.zero])
 
 
-def run_job(
-    run: Run, campaign: Campaign, conditions: Conditions, cache: Cache, *, traces: bool = True
-) -> Job:
-    """The job for a run. Of the campaign's channels, only those in its files bear on its result.
-
-    With no `traces` it lacks that picture, and so is not for a cache that a report reads.
-    """
-    inputs, tables = RunInputs.of(run, campaign, conditions), campaign.tables
-    # The text of a note changes no result.
-    settings = [dict(one) | {"notes": None, "file": one.file} for one in inputs.related.values()]
-    key = cache.key(
-        "run", settings, conditions, tables.balances, tables.derived, tables.points, inputs.statistics
-    )
+def run_jobs(study: "Study", runs: Iterable[Run], cache: Cache) -> dict[str, Job]:
+    """The job for each run. Of the campaign's channels, only those in its files bear on its result."""
+    campaign, tables = study.campaign, study.campaign.tables
     channel_keys = {fold(name): cache.key(table) for name, table in campaign.channels.items()}
+    shared = cache.key(tables.balances, tables.derived, tables.points)
 
     def still_holds(outcome: Outcome) -> bool:
         return all(channel_keys.get(name) == was for name, was in outcome.facts["channel_keys"].items())
 
-    return Job(key, partial(_for_cache, inputs, channel_keys, traces), still_holds)
+    def job(run: Run) -> Job:
+        inputs = RunInputs.of(run, campaign, study.by_configuration[run.configuration])
+        # The text of a note changes no result.
+        settings = [vars(one) | {"notes": None, "file": one.file} for one in inputs.related.values()]
+        key = cache.key("run", settings, inputs.conditions, shared, inputs.statistics)
+        return Job(key, partial(_for_cache, inputs, channel_keys), still_holds)
+
+    return {run.id: job(run) for run in runs}
 
 
-def _for_cache(inputs: RunInputs, channel_keys: dict[str, str], traces: bool) -> Outcome:
+def _for_cache(inputs: RunInputs, channel_keys: dict[str, str]) -> Outcome:
     run, prepared = inputs.run, lru_cache(inputs.prepared)
     outcome = analyse_run(inputs, prepared)
     met = {fold(name): channel_keys.get(fold(name)) for name in outcome.facts.get("in_file", ())}
     outcome = dataclasses.replace(outcome, facts=outcome.facts | {"channel_keys": met})
-    if not (run.file and traces):
+    if not run.file:
         return outcome
-    # Imported here, so that a report which is all in the cache does not load it.
-    from ..figures.trace import trace_sheet
-
     own = prepared(run.id)
     as_in_file = (
         own.record if run.clock_factor == 1 else inputs.conditions.resized(own.record, "model", "full")
     )
-    figure = trace_sheet(
-        as_in_file, worth_showing(own.record, own.channels, run), outcome.window, outcome.warnings
-    )
-    caption = f"The record of run {run.id}. {_TRACE_KEY}"
-    pictures = outcome.pictures | {"trace": picture(caption, figure, few_colours=True)}
-    return dataclasses.replace(outcome, pictures=pictures)
+    content = trace_content(as_in_file, worth_showing(own.record, own.channels, run), outcome)
+    return dataclasses.replace(outcome, content=content)
 
 
 @checking_once()
@@ -154,19 +145,6 @@ def analyse_run(inputs: RunInputs, prepared: Callable[[str], "Prepared"]) -> Out
         facts["left_out"] = [dataclasses.asdict(one) for one in left_out]
     outcome = dataclasses.replace(outcome, warnings=tuple(dict.fromkeys(notices)), facts=facts)
     return on_own_clock(outcome, run.clock_factor)
-
-
-def worth_showing(record: xr.Dataset, channels: dict[str, ChannelTable], run: Run) -> list[str]:
-    """The run's own channel, a gauge, and the responses, before any others."""
-    names = channel_names(record)
-    gauges = [name for name in names if channels[name].role in ("wave", "wavemaker")]
-    nearest = sorted(
-        gauges, key=lambda name: (channels[name].role != "wave", abs(channels[name].down_wave or 0))
-    )
-    responses = [name for name in names if channels[name].role and name not in gauges]
-    ranked = dict.fromkeys([*matches(run.channel or "", names), *nearest[:1], *responses, *nearest[1:]])
-    chosen = list(ranked or names)[:_MOST_TRACES]
-    return [name for name in names if name in chosen]
 
 
 def _facts_of(record: xr.Dataset, channels: dict[str, ChannelTable]) -> Facts:

@@ -7,7 +7,7 @@ from ..config.campaign_file import SimulationTable
 from ..engine.jobs import Job, JobRunner
 from ..engine.outcome import Outcome
 from ..study import Study
-from .run_job import RunInputs, run_job
+from .run_job import RunInputs, run_jobs
 
 if TYPE_CHECKING:
     from ..simulations.run_record import RunSeen
@@ -27,7 +27,7 @@ def compare_simulations(study: Study, runner: JobRunner) -> None:
             study.simulations[table.name, run.id] = Outcome(error=f"its run {run.id} {why}.")
             continue
         conditions, seen = study.by_configuration[run.configuration], RunSeen.of(outcome, run.clock_factor)
-        of_run = run_job(run, campaign, conditions, runner.cache).key, outcome.facts["channel_keys"]
+        of_run = run_jobs(study, [run], runner.cache)[run.id].key, outcome.facts["channel_keys"]
         own = table.model_copy(update={"run": run.id, "notes": ""})
         key = runner.cache.key("simulation", of_run, own, seen)
         jobs[table.name, run.id] = Job(

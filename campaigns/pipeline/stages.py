@@ -36,9 +36,10 @@ from ..report import records
 from ..study import Study
 from .drift_stage import compare_drift
 from .inputs import new_study
-from .run_job import BENCH_KINDS, kind_module, run_job
+from .run_job import BENCH_KINDS, kind_module, run_jobs
 from .sea_stage import compare_seas, draw_seas
 from .simulation_stage import compare_simulations
+from .traces import draw_trace
 from .trial_stage import analyse_trial
 
 _MOST_REPLAYS = 3  # runs in a report, shared between its groups
@@ -46,10 +47,26 @@ _VARIED = {"towing": ("speed",)}  # what the series of a kind of run changes on 
 _MOST_PANELS = 6  # in a figure of added resistance
 
 
-def carry_out(study: Study, runner: JobRunner) -> None:
-    """Analyse the runs, predict and compare. What no later stage needs may still be under way."""
-    _measure_and_correlate(study, runner)
+def start_runs(study: Study, runner: JobRunner) -> Mapping[str, Outcome]:
+    """The outcomes of the runs in the tank, some of which may still be under way."""
+    return runner.start(
+        "runs", run_jobs(study, [run for run in study.runs if run.kind != "trial"], runner.cache)
+    )
+
+
+def carry_out(study: Study, runner: JobRunner, runs: Mapping[str, Outcome]) -> None:
+    """Take up the runs, predict and compare. What no later stage needs may still be under way."""
+    _take_up_runs(study, runner, runs)
+    _group(study, runner)
     _explain(study, runner)  # the longest, so it starts first
+    traces = {
+        run: runner.job(draw_trace, run, one.content) for run, one in study.outcomes.items() if one.content
+    }
+    study.traces = runner.start("traces", traces)
+    _correlate(study, runner)
+    if any(study.lacks_theory(*pair) for pair in study.correlations):
+        dict(study.explanations)  # into the cache
+        _explain(study, runner)
     compare_drift(study, runner, _pairs(study))
     _untested_curves(study, runner)
     _load_curves(study, runner)
@@ -57,6 +74,7 @@ def carry_out(study: Study, runner: JobRunner) -> None:
     _budgets(study, runner)
     _harmonics(study, runner)
     _sea_tables(study, runner)
+    study.set_up = runner.start("drawing", {"": _set_up(study, runner)})
     compare_seas(study, runner)
     draw_seas(study, runner)
     compare_simulations(study, runner)
@@ -65,28 +83,20 @@ def carry_out(study: Study, runner: JobRunner) -> None:
 def correlated(campaign: Campaign, runner: JobRunner) -> Study:
     """The first stages alone: the runs' results, and the predictions beside them."""
     study = new_study(campaign)
-    _measure_and_correlate(study, runner)
+    _take_up_runs(study, runner, start_runs(study, runner))
+    _group(study, runner)
+    _correlate(study, runner)
     return study
 
 
-def _measure_and_correlate(study: Study, runner: JobRunner) -> None:
-    _analyse_runs(study, runner)
+def _group(study: Study, runner: JobRunner) -> None:
     study.groups[:0] = gather(study.runs, study.outcomes, study.conditions)
     for run, outcome in study.good_runs("trial"):
         study.groups += trial_groups(run, outcome, study.by_configuration[run.configuration])
     _update_models(study, runner)
-    _correlate(study, runner)
 
 
-def _analyse_runs(study: Study, runner: JobRunner) -> None:
-    in_tank = [run for run in study.runs if run.kind != "trial"]
-    outcomes = runner.do(
-        "runs",
-        {
-            run.id: run_job(run, study.campaign, study.by_configuration[run.configuration], runner.cache)
-            for run in in_tank
-        },
-    )
+def _take_up_runs(study: Study, runner: JobRunner, outcomes: Mapping[str, Outcome]) -> None:
     study.outcomes = {run.id: outcomes.get(run.id) or analyse_trial(run, study, runner) for run in study.runs}
     for run in study.runs:
         outcome, digests = study.outcomes[run.id], [runner.cache.file_hash(file) for file in run.files]
@@ -124,7 +134,7 @@ def _mark_copies(study: Study) -> None:
 
 
 def _results_of(outcome: Outcome) -> Outcome:
-    return dataclasses.replace(outcome, pictures={})
+    return dataclasses.replace(outcome, pictures={}, content=b"")
 
 
 def _update_models(study: Study, runner: JobRunner) -> None:
@@ -360,8 +370,7 @@ def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
 
 @contextmanager
 def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
-    """The overlays and the set-up. No result waits for them, so the block runs as the workers draw."""
-    set_up = runner.start("drawing", {"": _set_up(study, runner)})
+    """The overlays. No result waits for them, so the block runs as the workers draw."""
     conditions, report = study.conditions, study.campaign.tables.report
     length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
     overlays = [
@@ -379,7 +388,7 @@ def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
     }
     under_way = runner.start("figures", jobs)
     yield
-    study.drawing, drawn = set_up[""], dict(under_way)
+    drawn = dict(under_way)
     study.overlays = [(one, drawn.pop(n)) for n, one in enumerate(overlays)]
     study.resistance_figures = list(drawn.values())
 

@@ -17,7 +17,7 @@ class Link:
     target: str
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)  # as SIValue is
 class Number:
     """A value as it is shown, with its 95 % interval if it has one. numbers.py makes it from an SIValue."""
 

@@ -119,13 +119,17 @@ def _sea_row(run: Run, outcome: Outcome, study: Study) -> list[Entry]:
     ]
 
 
-def raos_section(study: Study) -> Iterator[Block]:
-    """The overlays, then the regular runs' values as a table for each group."""
+def overlay_figures(study: Study) -> Iterator[Block]:
+    """Those of the RAOs and of added resistance."""
     for overlay, outcome in study.overlays:
         if outcome.error is None:
             yield Figure(f"rao {overlay.channel} {overlay.about}", outcome.pictures["overlay"])
     for number, outcome in enumerate(study.resistance_figures, start=1):
         yield from (Figure(f"added resistance {number}", one) for one in outcome.pictures.values())
+
+
+def raos_section(study: Study) -> Iterator[Block]:
+    """What follows the overlays: the regular runs' values as a table for each group."""
     if noise := study.noise_channels:
         yield say(
             f"There is only noise in {listed(noise, 8)}. The CSV files hold these RAOs too.", style="note"

@@ -4,7 +4,7 @@ The unit that is printed and the factor that is applied come from the same value
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -26,7 +26,7 @@ _KILO, _KILO_FROM = ("N", "Pa", "W"), 1e4  # units that take the prefix, and the
 _MOST_COLUMNS = 8  # that fit across a page
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed; frozen, it takes thrice as long to make
 class SIValue:
     """A value in an SI unit, with its 95 % interval if it has one.
 
@@ -86,23 +86,33 @@ def value_in(result: xr.Dataset, name: str, index: Any = (), **style: Any) -> SI
 
     `<name>_low` and `<name>_high` give its interval. `style` holds further fields of SIValue.
     """
+    return reader_of(result, name)(index, style)
+
+
+def reader_of(result: xr.Dataset, name: str) -> Callable[[Any, dict[str, Any]], SIValue | None]:
+    """`value_in` as a function of the index and the style, for many values of one variable."""
     variables = result.variables
-    if name not in variables or not math.isfinite(value := float(variables[name].values[index])):
-        return None
-    variable, channel_unit = variables[name], None
-    if Attr.CHANNEL_UNITS in variable.attrs and "unit" in variables:
-        units, at = variables["unit"], index if isinstance(index, tuple) else (index,)
-        dims = variable.dims
-        channel_unit = str(
-            units.values[tuple([at[dims.index(one)] if one in dims else 0 for one in units.dims])]
-        )
-    elif variable.attrs.get(Attr.UNITS) == "rad/s" and "frequency" in variable.attrs.get(Attr.LONG_NAME, ""):
-        style = {"shown_in": "rad/s"} | style  # an angular frequency, and no rate of turn
-    low = high = None
-    if f"{name}_low" in variables and f"{name}_high" in variables:
-        low, high = (float(variables[f"{name}_{end}"].values[index]) for end in ("low", "high"))
-    size = None if Attr.ON_RECORD_CLOCK in variable.attrs else size_of(result)
-    return SIValue(value, variable_unit(variable, channel_unit), size, low, high, **style)
+    if name not in variables:
+        return lambda *_: None
+    variable, usual, units, axes = variables[name], dict[str, Any](), None, []
+    values, attributes, dims = variable.values, variable.attrs, variable.dims
+    if Attr.CHANNEL_UNITS in attributes and "unit" in variables:
+        units = variables["unit"].values
+        axes = [dims.index(one) if one in dims else None for one in variables["unit"].dims]
+    elif attributes.get(Attr.UNITS) == "rad/s" and "frequency" in attributes.get(Attr.LONG_NAME, ""):
+        usual = {"shown_in": "rad/s"}  # an angular frequency, and no rate of turn
+    ends = [variables[end].values for end in (f"{name}_low", f"{name}_high") if end in variables]
+    size = None if Attr.ON_RECORD_CLOCK in attributes else size_of(result)
+
+    def read(index: Any, style: dict[str, Any]) -> SIValue | None:
+        if not math.isfinite(value := float(values[index])):
+            return None
+        at = index if isinstance(index, tuple) else (index,)
+        own = None if units is None else str(units[tuple([0 if one is None else at[one] for one in axes])])
+        low, high = (float(ends[0][index]), float(ends[1][index])) if len(ends) == 2 else (None, None)
+        return SIValue(value, variable_unit(variable, own), size, low, high, **(usual | style))
+
+    return read
 
 
 def ratio(value: float, decimals: int | None = None, digits: int = 3) -> SIValue | None:
@@ -293,9 +303,11 @@ def make_series_table(
 
 
 def _cell(entry: Entry, conditions: Conditions, size: Size | None) -> tuple[Cell, str | None]:
+    if isinstance(entry, SIValue):
+        return shown(entry, conditions, size)
     if isinstance(entry, float | Number):
         raise TypeError(f"{entry} has no unit and no scale. Make it an SIValue.")
-    return shown(entry, conditions, size) if isinstance(entry, SIValue) else (entry, None)
+    return entry, None
 
 
 def number_text(number: Number) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """The report's sections, in their order."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from ..study import Study
@@ -8,7 +9,7 @@ from .agreement import correlation_section
 from .design import design_section
 from .document import Block, Document, Section, say
 from .drift import drift_section
-from .in_waves import raos_section, under_way_section, waves_section
+from .in_waves import overlay_figures, raos_section, under_way_section, waves_section
 from .left_out import left_out_section
 from .methods import methods_section
 from .records import marked_blocks, records_section, with_notes
@@ -24,8 +25,8 @@ from .uncertainty import budget_section, uncertainty_section
 _APPENDICES = ("findings", "left_out", "heights", "budget", "records")
 
 
-def compose(study: Study, findings: Findings, logo: str | None) -> Document:
-    """A section with nothing to show and no text of the engineer's is left out."""
+def sections_of(study: Study, findings: Findings) -> list[Section]:
+    """Every section, with all but the overlays and the engineer's own text."""
     tables = study.campaign.tables
     contents: dict[str, tuple[str, Iterable[Block]]] = {
         "summary": ("Summary", summary_section(study, findings)),
@@ -55,14 +56,23 @@ def compose(study: Study, findings: Findings, logo: str | None) -> Document:
         "budget": ("Uncertainty budget", budget_section(study)),
         "records": ("Each run in detail", records_section(study)),
     }
+    return [
+        Section(name, title, list(with_notes(marked_blocks(blocks, study))), appendix=name in _APPENDICES)
+        for name, (title, blocks) in contents.items()
+    ]
+
+
+def compose(study: Study, drafted: Iterable[Section], logo: str | None) -> Document:
+    """A section with nothing to show and no text of the engineer's is left out."""
+    tables = study.campaign.tables
     own_text = {str(name): text for name, text in tables.report.text.items()}
     sections = []
-    for name, (title, blocks) in contents.items():
-        paragraphs = [
-            say(text.strip(), style="own") for text in own_text.get(name, "").split("\n\n") if text.strip()
-        ]
-        if everything := [*paragraphs, *with_notes(marked_blocks(blocks, study))]:
-            sections.append(Section(name, title, everything, appendix=name in _APPENDICES))
+    for section in drafted:
+        texts = own_text.get(section.name, "").split("\n\n")
+        paragraphs = [say(text.strip(), style="own") for text in texts if text.strip()]
+        overlays = overlay_figures(study) if section.name == "raos" else ()
+        if everything := [*paragraphs, *overlays, *section.blocks]:
+            sections.append(replace(section, blocks=everything))
     facts = {
         "Client": tables.report.client,
         "Author": tables.report.author,

@@ -170,7 +170,7 @@ def _record(run: Run, outcome: Outcome, study: Study) -> Iterator[Block]:
             "Marks: " + "; ".join(f"{mark['time']:.1f} s, {mark['text']}" for mark in marks) + ".",
             style="note",
         )
-    if trace := outcome.pictures.get("trace"):
+    if trace := study.traces.get(run.id, Outcome()).pictures.get("trace"):
         yield Figure(f"run {run.id}", trace)
     yield from warning_list(outcome.warnings, study)
 

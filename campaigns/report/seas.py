@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import xarray as xr
-
 from ...core.notices import WarningCode, counted, listed
 from ...core.results import result_channels
 from ..engine.outcome import INCIDENT_WAVE, Outcome
@@ -113,8 +111,9 @@ def heights_section(study: Study) -> Iterator[Block]:
     """The double amplitudes of each irregular run, then the fitted laws of the runs made for extremes."""
     rows: list[list[Entry]] = []
     for run, outcome in study.good_runs():
-        found = outcome.results.get("statistics", xr.Dataset())
-        for row, channel in enumerate(result_channels(found)) if "hm0" in found else ():
+        if (found := outcome.results.get("statistics")) is None or "hm0" not in found:
+            continue
+        for row, channel in enumerate(result_channels(found)):
             if value_in(found, "hm0", row):
                 names = ("hm0", "hm0_in_band", "hm0_slow", "h13", "h110", "hmax", "tp", "tz")
                 waves = value_in(found, "waves", row)

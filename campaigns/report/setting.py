@@ -75,7 +75,7 @@ def model_section(study: Study) -> Iterator[Block]:
     )
     header: list[Heading] = ["Quantity", *sizes, UnitColumn(count=len(sizes))]
     yield make_table("model", "The model and the water.", header, rows, conditions)
-    yield from (Figure("set-up", drawn) for drawn in study.drawing.pictures.values())
+    yield from (Figure("set-up", drawn) for one in study.set_up.values() for drawn in one.pictures.values())
     yield from reynolds_blocks(study)
     yield from _sources(study)
     if assumptions := study.campaign.tables.report.assumptions:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import xarray as xr
@@ -11,7 +12,18 @@ from ...core.notices import WarningCode
 from ...core.results import result_channels
 from ..study import ACROSS_CONDITIONS, SEEDS, Study
 from .document import Block, Figure, ReportTable, run_link
-from .numbers import ColumnIn, Entry, Heading, SIValue, UnitColumn, in_words, make_table, percent, value_in
+from .numbers import (
+    ColumnIn,
+    Entry,
+    Heading,
+    SIValue,
+    UnitColumn,
+    in_words,
+    make_table,
+    percent,
+    reader_of,
+    value_in,
+)
 from .records import WARNINGS, mark
 
 
@@ -49,12 +61,13 @@ class _Rows:
 
     def __iter__(self) -> Iterator["_Rows"]:
         for run, result in self.results:
+            self._reader = cache(partial(reader_of, result))
             for row, channel in enumerate(result_channels(result)):
                 self.run, self.result, self.row, self.channel = run, result, row, channel
                 yield self
 
     def value(self, name: str, *more: int, **style: Any) -> SIValue | None:
-        found = value_in(self.result, name, (self.row, *more), **style)
+        found = self._reader(name)((self.row, *more), style)
         if found and found.size and math.isnan(self.study.conditions.factor(found.unit or "", found.size)):
             self.as_recorded[self.channel] = None
             return replace(found, size=None)

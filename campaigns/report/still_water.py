@@ -114,9 +114,7 @@ def outcome_blocks(
                 ", simulated" if result.attrs.get(Attr.SIMULATED) else ""
             )
             yield from tables_of(f"{key} {name}", caption, result, study.conditions)
-    yield from (
-        Figure(f"{key} {name}", one) for key, one in outcome.pictures.items() if key not in ("trace", *skip)
-    )
+    yield from (Figure(f"{key} {name}", one) for key, one in outcome.pictures.items() if key not in skip)
 
 
 def other_tests_section(study: Study) -> Iterator[Block]:

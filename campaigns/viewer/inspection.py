@@ -19,7 +19,8 @@ from ..config.run_list import Run
 from ..engine.jobs import failure_text
 from ..engine.outcome import Outcome
 from ..pipeline.own_clock import on_own_clock
-from ..pipeline.run_job import RunInputs, analyse_run, worth_showing
+from ..pipeline.run_job import RunInputs, analyse_run
+from ..pipeline.traces import worth_showing
 from ..study import Study
 from .keeping import Window, window_of, with_window
 from .open_campaign import OpenCampaign

@@ -21,7 +21,7 @@ from ..engine.workers import Workers, local_cores
 from ..formats.output_folder import CACHE
 from ..pipeline.inputs import new_study
 from ..pipeline.preparation import Prepared
-from ..pipeline.run_job import RunInputs, run_job
+from ..pipeline.run_job import RunInputs, run_jobs
 from ..pipeline.watching import snapshot, stamps_of
 from ..study import Study
 from .lone_record import RecordOptions, guessed_run, unknown_run
@@ -36,6 +36,9 @@ class _BorrowedCache(Cache):
     def __init__(self, folder: Path) -> None:
         self._new: dict[str, bytes] = {}
         super().__init__(folder)
+
+    def has(self, key: str) -> bool:
+        return key in self._new or super().has(key)
 
     def load(self, key: str) -> Outcome | None:
         return unpack(self._new[key]) if key in self._new else super().load(key)
@@ -202,12 +205,7 @@ class OpenCampaign:
         for first in range(0, len(runs), count):
             if self.study is not study or self._closed.is_set():
                 return
-            jobs = {
-                run.id: run_job(
-                    run, study.campaign, study.by_configuration[run.configuration], runner.cache, traces=False
-                )
-                for run in runs[first : first + count]
-            }
+            jobs = run_jobs(study, runs[first : first + count], runner.cache)
             outcomes |= runner.do("runs", jobs)
         in_tank = replace(
             study.campaign, runs=tuple(run for run in study.campaign.runs if run.kind != "trial")

@@ -1,6 +1,5 @@
 """`tanktest report`."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -12,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...campaigns.engine import jobs
-from ...campaigns.engine.workers import OBJECTS_BETWEEN_COLLECTIONS, Workers, local_cores
+from ...campaigns.engine.workers import Workers, local_cores, tune_memory
 from ...campaigns.formats.documents import chosen_formats
 from ...campaigns.pipeline.last_report import OF_THE_FILES, Report
 from ...campaigns.pipeline.reporting import report_with
@@ -34,9 +33,18 @@ def progress_bar() -> Iterator[jobs.Progress]:
         MofNCompleteColumn(),
         TimeElapsedColumn(),
     )
-    with Progress(*columns, console=console, transient=True) as bar:
-        task = bar.add_task("reading", total=None)
-        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+    bar = Progress(*columns, console=console, transient=True)
+    task = bar.add_task("", total=None)
+
+    def show(stage: str, done: int, total: int) -> None:
+        bar.update(task, description=stage, completed=done, total=total)
+        bar.start()  # no sooner, since its thread would keep the workers from being forked
+
+    console.print("reading", end="\r")
+    try:
+        yield show
+    finally:
+        bar.stop()
 
 
 def print_report(report: Report, as_json: bool = False) -> None:
@@ -72,7 +80,7 @@ def run_report(
     formats: tuple[str, ...] = ("html",),
 ) -> Report:
     """Write the report with a progress bar, and print its outcome."""
-    with progress_bar() as progress, Workers(local_cores()) as own:
+    with progress_bar() as progress, Workers(local_cores(), may_fork=True) as own:
         report = report_with(workers or own, campaign, folder, progress, formats)
     print_report(report, as_json)
     return report
@@ -117,9 +125,9 @@ def command(
     Exits with 1 if a run or a prediction failed; the report is still written, and says which.
     """
     formats = chosen_formats(formats)
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    tune_memory()
     folder = output or (campaign if campaign.is_dir() else campaign.parent) / "report"
-    with Workers(workers or local_cores(), scheduler) as pool:
+    with Workers(workers or local_cores(), scheduler, may_fork=True) as pool:
         if not watch:
             raise SystemExit(1 if run_report(campaign, folder, pool, as_json, formats).failures else 0)
         with suppress(KeyboardInterrupt):

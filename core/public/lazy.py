@@ -42,6 +42,10 @@ def settle_imports() -> None:
         with suppress(ImportError, AttributeError):
             for name in hidden:
                 importlib.import_module("xarray.namedarray.pycompat").array_type(name)
+            if "dask" in hidden:
+                is_available = importlib.import_module("xarray.namedarray.utils").module_available
+                is_available.cache_clear()
+                is_available("dask")
     finally:
         for name in hidden:
             del sys.modules[name]

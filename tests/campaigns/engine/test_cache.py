@@ -139,3 +139,36 @@ def test_watch_reports_a_recording_once_it_has_stopped_growing(folder, tanktest,
     printed = tanktest("report", folder.file, "--watch").stdout
     summaries = [line.rpartition(": ")[2] for line in printed.splitlines() if line.startswith("Wrote")]
     assert summaries == ["2 of 2 runs.", "3 of 3 runs, 2 from the cache."]
+
+
+def test_an_unpacked_dataset_is_the_one_that_xarray_builds():
+    built = xr.Dataset(
+        {"response": (("channel", "frequency"), [[1j, 2], [3, 4]], {"units": "m"}), "count": 3},
+        {
+            "channel": np.array(["heave", "pitch"], object),
+            "frequency": ("frequency", np.array([0.5, 0.25], "f4"), {"units": "Hz"}),
+            "period": ("frequency", [2.0, 4.0]),
+        },
+    )
+    found = unpack(pack(Outcome({"rao": built}, content=b"\0file")))
+    assert found.content == b"\0file"
+    xr.testing.assert_identical(found.results["rao"], built)
+    assert found.results["rao"]["frequency"].dtype == "f4"
+    assert found.results["rao"]["response"].sel(channel="pitch", frequency=0.25) == 4
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "failure"),
+    [("overlay", "plot_overlay", "the figure of heave"), ("trace", "trace_sheet", "the picture of run R1")],
+)
+def test_a_figure_that_fails_is_named_in_the_report_and_drawn_the_next_time(
+    folder, monkeypatch, module, name, failure
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(f"tanktest.campaigns.figures.{module}.{name}", lambda *_, **__: 1 / 0)
+        report = write_report(folder.file, folder.output)
+    assert "ZeroDivisionError" in report.failures[failure]
+    assert failure.lower() in report.page.read_text("utf-8").lower()
+    again = write_report(folder.file, folder.output)
+    assert (again.analysed, again.failures) == ((), {})
+    assert {"rao-heave.png", "run-R1.png"} <= {file.name for file in (folder.output / "figures").iterdir()}
