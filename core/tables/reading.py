@@ -26,7 +26,6 @@ MOST_COLUMNS = 4096  # a wider table most likely has its samples along the rows
 _HEAD_BYTES = 2**20  # also the longest line
 _BLOCK_BYTES = 4 * _HEAD_BYTES  # of a long record at a time; also all that is searched for its layout
 _FEWEST_BLOCKS = 3
-_USUAL_HEAD_BYTES = 2**16  # most files show their layout within this
 _HEAD_LINES = 200
 _LONGEST_PREAMBLE = 5000  # lines that are searched for the first row of values
 _STARTS_WITH_NUMBER = re.compile(r"[\s\",;]*[-+.]?\d")
@@ -240,10 +239,6 @@ def _without_padding(content: bytes, path: Path) -> bytes:
 
 def _first_lines(content: bytes, path: Path) -> list[str]:
     """Enough whole lines to pass any preamble and show the rows."""
-    if lines := _up_to_the_rows(
-        content[:_USUAL_HEAD_BYTES].decode(errors="ignore").split("\n")[:-1][:_LONGEST_PREAMBLE]
-    ):
-        return lines
     lines = content[:_BLOCK_BYTES].decode(errors="ignore").split("\n", _LONGEST_PREAMBLE)
     if max(map(len, lines[:_LONGEST_PREAMBLE])) > _HEAD_BYTES:
         raise InputError(
@@ -251,17 +246,12 @@ def _first_lines(content: bytes, path: Path) -> list[str]:
         )
     if len(lines) > 10 or (len(lines) > 1 and (not lines[-1] or _STARTS_WITH_NUMBER.match(lines[-2]))):
         lines.pop()  # it may be cut off
-    return _up_to_the_rows(lines) or lines
-
-
-def _up_to_the_rows(lines: list[str]) -> list[str] | None:
-    """The lines, as far as a good many in a row that start with a number."""
     numeric = 0
     for count, line in enumerate(lines, start=1):
         numeric = numeric + 1 if _STARTS_WITH_NUMBER.match(line) else 0
         if numeric >= _HEAD_LINES / 4:
             return lines[:count]
-    return None
+    return lines
 
 
 def _ends_in_quotes(lines: Sequence[str]) -> bool:
