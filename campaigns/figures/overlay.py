@@ -2,20 +2,16 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import Collection, LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
-from ...analysis.numerics.stretches import stretches
-from ...core.arrays import Booleans, Complexes, Floats
+from ...core.arrays import Complexes, Floats
 from ...core.conventions import Attr
 from ...core.errors import InputError
 from ...core.interpolation import interpolate_response
@@ -32,6 +28,7 @@ from ...theory.correlation.pairing import (
     response_in,
 )
 from ...theory.correlation.tolerances import Tolerances
+from .measured_marks import draw_band, draw_points
 from .rao_axes import RaoAxes
 from .style import (
     COLOURS,
@@ -49,8 +46,6 @@ from .style import (
 _MOST_ERROR_BARS = 30  # more points come from a spectrum, and are drawn as a line with a band
 _HEADROOM = 2.5  # times the highest measured point
 _WIDE_INTERVAL = 1.0  # of the amplitude; a point whose interval is wider is poorly measured
-_MARKERS_A_LINE = 10
-_FADED = 0.3  # opacity
 # Curves are shown this factor beyond the measured frequencies, and further if those span little.
 _REACH, _REACH_IF_NARROW = 1.06, 1.35
 _NARROW_SPAN = 1.5  # highest measured frequency over lowest
@@ -270,9 +265,9 @@ def _draw_measured(
     for panel, columns in zip(panels, drawn, strict=False):
         label = literal(series.label) if panel is panels[0] else None
         if in_a_sea:
-            _draw_band(panel, columns, weak, runs, label, style)
+            draw_band(panel, columns, weak, runs, label, style)
         else:
-            _draw_points(panel, columns, weak, label, style)
+            draw_points(panel, columns, weak, label, style)
     return float(np.nanmax(amplitude[~weak], initial=0))
 
 
@@ -283,76 +278,6 @@ def is_of_a_sea(rao: xr.Dataset) -> bool:
     if Attr.WAVE_KIND in rao.attrs:
         return bool(rao.attrs[Attr.WAVE_KIND] == "irregular")
     return rao.sizes["frequency"] > _MOST_ERROR_BARS
-
-
-@contextmanager
-def _not_setting_the_height(panel: Axes, unless: bool) -> Iterator[None]:
-    """Poorly measured values can be very large."""
-    heights = panel.dataLim.intervaly.copy()
-    yield
-    if not unless:
-        panel.dataLim.intervaly = heights
-
-
-def _draw_points(panel: Axes, columns: Floats, weak: Booleans, label: str | None, style: Any) -> None:
-    x, values, low, high = columns
-    # Circles are larger, so that they still show where a second sensor agrees with them.
-    size = 6.5 if style["marker"] == MARKERS[0] else 4.2
-    style = style | {"linestyle": "none", "markersize": size, "zorder": 4}
-    panel.plot(x[~weak], values[~weak], label=label, mec="white", markeredgewidth=0.4, **style)
-    # One broken line is drawn several times as fast as a line for each bar.
-    bars = np.array([[x, low], [x, high], np.full((2, x.size), np.nan)]).transpose(2, 0, 1)[~weak]
-    _add(panel, LineCollection([bars.reshape(-1, 2)], colors=style["color"], linewidths=0.9))
-    if weak.any():
-        with _not_setting_the_height(panel, unless=not np.isfinite(values[~weak]).any()):
-            panel.plot(x[weak], values[weak], markerfacecolor="none", alpha=0.45, **style)
-
-
-def _draw_band(
-    panel: Axes, columns: Floats, weak: Booleans, runs: NDArray[Any], label: str | None, style: Any
-) -> None:
-    """A line for each run, broken where a value is missing or a phase wraps."""
-    order = np.argsort(runs, kind="stable")
-    columns, weak, runs = columns[:, order], weak[order], runs[order]
-    wraps = np.abs(np.diff(columns[1])) > (180 if label is None else np.inf)
-    breaks = np.flatnonzero((runs[1:] != runs[:-1]) | wraps) + 1
-    x, values, low, high = np.insert(columns, breaks, np.nan, axis=1)
-    weak, colour = np.insert(weak, breaks, False), style["color"]
-    good = np.where(weak, np.nan, values)
-    known = np.isfinite(good)
-    # Markers tell the lines apart in grey. They stand evenly along x, and on points that no line reaches.
-    places = np.flatnonzero(known)
-    offset = (MARKERS.index(style["marker"]) * 0.37 + 0.3) % 1
-    steps = (np.arange(_MARKERS_A_LINE) + offset) / _MARKERS_A_LINE * np.ptp(columns[0]) + columns[0].min()
-    marked = [int(places[np.abs(x[places] - step).argmin()]) for step in steps if places.size]
-    marked += np.flatnonzero(known & ~np.r_[known[1:], False] & ~np.r_[False, known[:-1]]).tolist()
-    width = 1.9 if len(set(runs)) == 1 else 1.0  # one line must show beside a prediction; many would blot
-    panel.plot(x, good, label=label, linewidth=width, markersize=4.5, markevery=marked, mfc="white", **style)
-    _fill_between(panel, x, low, high, known, colour, 0.25)
-    if weak.any():
-        near = weak | np.r_[weak[1:], False] | np.r_[False, weak[:-1]]
-        with _not_setting_the_height(panel, unless=not known.any()):
-            panel.plot(
-                x, np.where(near, values, np.nan), color=colour, linewidth=0.8 if label else 0.3, alpha=_FADED
-            )
-            if label is not None:  # the band of a poor phase would fill its panel
-                _fill_between(panel, x, low, high, near, colour, 0.25 * _FADED)
-
-
-def _fill_between(
-    panel: Axes, x: Floats, low: Floats, high: Floats, where: Booleans, colour: str, alpha: float
-) -> None:
-    """Matplotlib's own is slow on a band with many breaks."""
-    below, above = np.c_[x, low], np.c_[x, high]
-    parts = map(slice, *stretches(where & np.isfinite(x + low + high)))
-    outlines = [np.concatenate([below[part], above[part][::-1]]) for part in parts]
-    _add(panel, PolyCollection(outlines, facecolors=colour, linewidths=0, alpha=alpha))
-
-
-def _add(panel: Axes, collection: Collection) -> None:
-    """Widens the limits of the data, but leaves the axes' own to be worked out once."""
-    panel.add_collection(collection, autolim=False)
-    panel.update_datalim(np.vstack([np.empty((0, 2)), *(path.vertices for path in collection.get_paths())]))
 
 
 def _lay_out(panels: list[Axes], note: str, *, own_figure: bool) -> None:

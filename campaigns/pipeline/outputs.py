@@ -23,7 +23,8 @@ from ..report.statistics import statistics_files
 from ..report.summary.findings import FAILURES, Findings, findings
 from ..study import Study
 from .last_report import OF_THE_FILES, Report
-from .stages import carry_out, drawing
+from .overlay_stage import drawing
+from .stages import carry_out
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """Working out a campaign, stage by stage. Each stage is a set of cached jobs."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from functools import partial
+from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 import xarray as xr
@@ -13,14 +12,12 @@ from ...core.notices import Notice, WarningCode
 from ...core.results import result_channels
 from ...core.sensors import Sensor
 from ...theory.correlation.at_speed import is_same_speed
-from ..comparison.added_resistance import PREDICTED_RESISTANCE, draw_resistance, measured_resistance
 from ..comparison.correlation import correlate, predict_alone
 from ..comparison.diagnosis import diagnose, setup_of
 from ..comparison.load_curve import over_load_curves
 from ..comparison.measured import Group, gather
 from ..comparison.model_properties import describe
 from ..comparison.model_update import evidence_for, update_model, updated_prediction
-from ..comparison.overlays import draw_overlay, measured_overlays, predicted_overlays
 from ..comparison.regular_series import draw_harmonics, uncertainty_budget
 from ..comparison.run_condition import by_condition, heading_key
 from ..comparison.sea_correlation import predict_in_sea, replay_run
@@ -32,7 +29,6 @@ from ..engine.jobs import Job, JobRunner
 from ..engine.outcome import Outcome
 from ..formats.sea_tables import sea_table
 from ..predictor import Course, Prediction, courses_of, model_of, size_of
-from ..report import records
 from ..study import Study
 from .drift_stage import compare_drift
 from .inputs import new_study
@@ -44,7 +40,6 @@ from .trial_stage import analyse_trial
 
 _MOST_REPLAYS = 3  # runs in a report, shared between its groups
 _VARIED = {"towing": ("speed",)}  # what the series of a kind of run changes on purpose
-_MOST_PANELS = 6  # in a figure of added resistance
 
 
 def start_runs(study: Study, runner: JobRunner) -> Mapping[str, Outcome]:
@@ -344,63 +339,3 @@ def _replay(study: Study, runner: JobRunner) -> None:
                 replay_run, predictions, run, results, group.course, study.conditions, unscored
             )
     study.replays = runner.start("replays", jobs)
-
-
-def _figure_note(study: Study, channels: Mapping[int, Sequence[str]]) -> str:
-    """Which channels are not scored, and which have warnings. They go by the index of their group."""
-    unscored = dict.fromkeys(
-        name
-        for prediction, index in study.correlations
-        for name in study.unscored(prediction, index)
-        if name in channels.get(index, ())
-    )
-    sentences = [f"Not scored: {', '.join(unscored)}, which should be at rest."] if unscored else []
-    codes: dict[str, list[str]] = {}
-    for index, names in channels.items():
-        for name in names:
-            codes.setdefault(name, []).extend(study.warning_codes(study.groups[index].run_ids, name))
-    alike: dict[str, list[str]] = {}
-    for name, found in codes.items():
-        if mark := records.mark(sorted(found)):
-            alike.setdefault(mark.text, []).append(name)
-    return " ".join(
-        [*sentences, *(f"Warnings on {', '.join(names)}: {text}." for text, names in alike.items())]
-    )
-
-
-@contextmanager
-def drawing(study: Study, runner: JobRunner) -> Iterator[None]:
-    """The overlays. No result waits for them, so the block runs as the workers draw."""
-    conditions, report = study.conditions, study.campaign.tables.report
-    length = conditions.body.length and conditions.body.length * conditions.factor("m", "model")
-    overlays = [
-        *measured_overlays(study.groups, study.correlations, conditions, partial(_figure_note, study)),
-        *predicted_overlays(study.curves, conditions),
-    ]
-    overlays = [one for one in overlays if one.channel not in study.noise_channels]
-    jobs = {
-        n: runner.job(draw_overlay, one, report.abscissa, report.units, length)
-        for n, one in enumerate(overlays)
-    }
-    jobs |= {
-        -n: runner.job(draw_resistance, panels, report.abscissa, report.units, length)
-        for n, panels in enumerate(_resistance_panels(study), start=1)
-    }
-    under_way = runner.start("figures", jobs)
-    yield
-    drawn = dict(under_way)
-    study.overlays = [(one, drawn.pop(n)) for n, one in enumerate(overlays)]
-    study.resistance_figures = list(drawn.values())
-
-
-def _resistance_panels(study: Study) -> list[dict[str, tuple[xr.Dataset, dict[str, xr.Dataset]]]]:
-    """For each figure, the points and the curves of its groups."""
-    panels = []
-    for index, group in enumerate(study.groups):
-        if (points := measured_resistance(group.rao)) is not None:
-            found = {name: one.results for (name, own), one in study.correlations.items() if own == index}
-            curves = {
-                name: one[PREDICTED_RESISTANCE] for name, one in found.items() if PREDICTED_RESISTANCE in one
-            }
-            panels.append((group.label, (points, curves)))
-    return [dict(panels[first : first + _MOST_PANELS]) for first in range(0, len(panels), _MOST_PANELS)]
