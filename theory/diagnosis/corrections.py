@@ -1,7 +1,9 @@
 """The kinds of cause, how often each is met, and what would undo one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -65,8 +67,7 @@ class Correction:
         return hash((self.kind, self.value, self.channels, self.run))
 
     @cached_property
-    def rank(self) -> str:
-        """Sorts corrections, so that rounding is the same on every run."""
+    def _rank(self) -> str:
         return repr(self)
 
     @property
@@ -99,6 +100,11 @@ class Correction:
     def covers(self, name: str) -> bool:
         """Whether it is a cause in this channel."""
         return not self.channels or name in self.channels
+
+
+def in_order(corrections: Iterable[Correction]) -> list[Correction]:
+    """Always the same order, so that rounding is the same on every run."""
+    return sorted(corrections, key=attrgetter("_rank"))
 
 
 def mode_change(

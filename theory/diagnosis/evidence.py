@@ -1,10 +1,10 @@
 """The measured points that can bear on a cause, channel by channel, and the predicted curves."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, TypeVarTuple
 
 import numpy as np
 import xarray as xr
@@ -30,6 +30,9 @@ _WIDEST_INTERVAL = 0.5  # of the amplitude, either way; a point known less well 
 _BESIDE = 0.015  # of the frequency; a theory is not trusted to place a peak or a notch more closely
 _MOST_FOR_SLOPE = 0.3  # in the logarithm of the response, so that a sharp resonance still counts
 _SAME_FREQUENCY = 0.02  # in the logarithm of frequency; repeats of a run differ by less
+
+Arguments = TypeVarTuple("Arguments")
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ def instrument_of(name: str) -> str:
 def distinct_frequencies(frequency: Floats) -> int:
     """How many different frequencies there are; repeats of a run count once."""
     logarithms = np.sort(np.log(frequency))
-    return int(np.unique(np.round((logarithms - logarithms[:1]) / _SAME_FREQUENCY)).size)
+    return len(set(np.rint((logarithms - logarithms[:1]) / _SAME_FREQUENCY).tolist()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,7 +233,6 @@ class Evidence:
 
     `sources` gives each measured channel's curve, and how often that is differentiated to be in its unit.
     `at_rest` names the curves that are about zero, and `faint` the channels that may be only cross-talk.
-    `remembered` keeps what a search has worked out, since most of its hypotheses differ in one channel.
     """
 
     channels: Mapping[str, Channel]
@@ -240,7 +242,14 @@ class Evidence:
     sources: Mapping[str, tuple[str, int]] = field(default_factory=dict)
     at_rest: frozenset[str] = frozenset()
     faint: frozenset[str] = frozenset()
-    remembered: dict[object, Any] = field(default_factory=dict, init=False)
+    _remembered: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def once(self, work: Callable[[*Arguments], Found], *arguments: *Arguments) -> Found:
+        """A call whose result is kept, since most hypotheses of a search differ in one channel."""
+        found: Found | None = self._remembered.get(key := (work, *arguments))
+        if found is None:
+            found = self._remembered[key] = work(*arguments)
+        return found
 
     @property
     def is_under_way(self) -> bool:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Complexes, Floats, Integers
 from ..correlation.tolerances import Tolerances
 
 # Standard deviations of an ordinary theory's error, in the logarithm of amplitude and in radians.
@@ -80,23 +80,41 @@ class Likelihood:
         roots = np.linalg.cholesky(own + noise[:, None, :] ** 2 * same)
         inverses = np.array([[dtrtri(root.T)[0] for root in row] for row in roots])
         inverses[np.abs(inverses) < 1e-9] = 0  # numbers near underflow are slow to multiply
-        self._whitening = inverses.astype(np.float32)  # by size, part, point and point
+        # By size, part, point and point. It gives the innovations over the root of the degrees of freedom.
+        self._whitening = (inverses / math.sqrt(_DEGREES_OF_FREEDOM)).astype(np.float32)
+        self._ones = np.ones(frequency.size, np.float32)  # a product sums short rows quicker than `sum`
         volumes = np.log(np.diagonal(roots, axis1=-2, axis2=-1)).sum(axis=(1, 2))
         by_size = volumes - np.log(list(_SIZES.values()))
-        self._priors = by_size[:, None] + 0.5 * (flaws.shifts / _PERIODS) ** 2
+        self._priors = by_size[:, None, None] + 0.5 * (flaws.shifts / _PERIODS) ** 2
 
-    def cost(self, errors: Complexes) -> tuple[float, int]:
-        """Minus the log likelihood, to a constant, and the likeliest shift. `errors` has a row for each."""
+    def costs(self, errors: Floats) -> tuple[Floats, Integers]:
+        """For each case, minus the log likelihood, to a constant, and the likeliest shift.
+
+        `errors` go by part, case, shift and point.
+        """
+        _, cases, shifts, points = errors.shape
+        parts, ones = errors[: self._whitening.shape[1]].reshape(-1, cases * shifts, points), self._ones
         # Phases are taken about their mean, or a flipped sign would look like a scatter of whole turns.
-        parts = np.array([errors.real, errors.imag][: self._whitening.shape[1]], np.float32)
         for phases in parts[1:]:
-            middle = np.arctan2(np.sin(phases).sum(axis=1), np.cos(phases).sum(axis=1))[:, None]
+            middle = np.arctan2(np.sin(phases) @ ones, np.cos(phases) @ ones)[:, None]
             phases[:] = middle + wrapped(phases - middle)
-        # In single precision `log` is several times as quick as `log1p`.
-        misfit = np.log(1 + (parts @ self._whitening) ** 2 / _DEGREES_OF_FREEDOM).sum(axis=(1, 3))
+        factors = parts @ self._whitening
+        factors *= factors
+        factors += 1
+        misfit = (np.log(factors, out=factors) @ ones).sum(axis=1).reshape(-1, cases, shifts)
         costs = (_DEGREES_OF_FREEDOM + 1) / 2 * misfit + self._priors
-        least = costs.min()
-        return float(least - np.log(np.exp(least - costs).sum())), int(costs.min(axis=0).argmin())
+        by_shift = costs.min(axis=0)
+        least = by_shift.min(axis=1)
+        return least - np.log(np.exp(least[:, None] - costs).sum(axis=(0, 2))), by_shift.argmin(axis=1)
+
+
+def logarithm(values: Complexes) -> Floats:
+    """Its real and its imaginary part. Single precision will do for a grid of trial values."""
+    parts = np.empty((2, *values.shape), np.float32 if values.ndim > 1 else np.float64)
+    with np.errstate(divide="ignore"):
+        np.log(np.abs(values), out=parts[0], dtype=parts.dtype)
+    np.arctan2(values.imag, values.real, out=parts[1], dtype=parts.dtype)
+    return parts
 
 
 def wrapped(phase: Floats, period: float = math.tau) -> Floats:
@@ -110,9 +128,7 @@ def median(values: Floats) -> float:
     return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 
 
-def rough_cost(errors: Complexes, noise: Floats) -> Floats:
-    """A quick misfit that takes the points as independent, for fitting values. They are the last axis."""
-    allowed = noise**2 + _STEADY**2
-    return np.asarray(
-        np.log((1 + errors.real**2 / allowed[0]) * (1 + errors.imag**2 / allowed[1])).sum(axis=-1)
-    )
+def rough_costs(errors: Floats, noise: Floats) -> Floats:
+    """A quick misfit of each point, taken as independent, for fitting values. Both go by part first."""
+    allowed = (noise**2 + _STEADY**2).astype(errors.dtype)
+    return np.asarray(np.log(math.prod(1 + one**2 / own for one, own in zip(errors, allowed, strict=True))))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..correlation.resonance import Resonance, resonance_in
 from .corrections import COUPLED, Correction, mode_change, shortness
 from .evidence import distinct_frequencies
 from .hypotheses import ChannelFit
-from .likelihood import median
+from .likelihood import logarithm, median
 from .setup_errors import FEWEST_FREQUENCIES
 
 _SAME_RESONANCE = 0.05  # relative; peaks so close in two coupled motions are one mode
@@ -53,14 +54,13 @@ def mode_changes(fits: tuple[ChannelFit, ...]) -> Iterator[tuple[Correction, ...
     def best(dampings: Floats, periods: Floats) -> tuple[float, float]:
         costs = np.zeros((dampings.size, periods.size))
         for fit in fits:
-            change = mode_change(
-                fit.curve.as_met(fit.frequency),
-                mode,
-                (dampings[:, None, None] - 1) * mode.damping,
-                periods[:, None],
+            met, predicted = fit.theory.curve.as_met(fit.frequency), fit.theory.predicted[None, None]
+            change = _log_changes(
+                mode, fit.theory.is_lag, *(tuple(one.tolist()) for one in (met, dampings, periods))
             )
-            errors = fit.errors_of(fit.measured, fit.predicted * (change.conj() if fit.is_lag else change))
-            costs += fit.rough_cost(errors)
+            costs += fit.rough_cost(
+                fit.errors_between(logarithm(fit.measured[None, None]), logarithm(predicted) + change)
+            )
         row, column = np.unravel_index(costs.argmin(), costs.shape)
         return float(dampings[row]), float(periods[column])
 
@@ -76,11 +76,19 @@ def mode_changes(fits: tuple[ChannelFit, ...]) -> Iterator[tuple[Correction, ...
         yield damping(damped), period(shifted)
 
 
+@lru_cache(maxsize=32)  # most hypotheses try the same
+def _log_changes(mode: Resonance, is_lag: bool, *axes: tuple[float, ...]) -> Floats:
+    """By part, damping factor, period factor and frequency."""
+    met, dampings, periods = map(np.array, axes)
+    change = mode_change(met, mode, (dampings[:, None, None] - 1) * mode.damping, periods[:, None])
+    return logarithm(change.conj() if is_lag else change)
+
+
 def _own_resonance(fit: ChannelFit) -> Resonance | None:
     """Surge shows the resonance of pitch, and sway that of roll: such a peak is not their own."""
 
     def resonance(source: str) -> Resonance | None:
-        curve = fit.curves[source]
+        curve = fit.theory.curves[source]
         # A body resonates at the frequency that it feels, which in following seas several waves share.
         if not is_met_in_order(met := curve.as_met(curve.frequency)):
             return None
@@ -91,7 +99,7 @@ def _own_resonance(fit: ChannelFit) -> Resonance | None:
     owners = [
         resonance(dof)
         for dof, coupled in COUPLED.items()
-        if fit.source in coupled and dof in fit.curves and dof not in fit.evidence.at_rest
+        if fit.source in coupled and dof in fit.theory.curves and dof not in fit.evidence.at_rest
     ]
     return (
         None
@@ -148,7 +156,8 @@ def reflection(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Itera
     # A nearer reflector gives less than two ripples, which a smooth flaw would give as well.
     nearest, farthest = math.tau / np.ptp(k), _FARTHEST_REFLECTOR * math.tau / median(k)
     distances = np.arange(nearest, farthest, max(0.15 / np.ptp(k), farthest / 1500))
-    sizes = np.exp(2j * np.outer(distances, distinct)) @ pointers
+    phases = np.outer(2 * distances, distinct).astype(np.float32)  # ten times as quick as in double
+    sizes = np.cos(phases) @ pointers + 1j * (np.sin(phases) @ pointers)
     if sizes.size and abs(size := sizes[best := np.abs(sizes).argmax()]) < _LARGEST_REFLECTION:
         yield Correction(
             "tank_reflection", (float(abs(size)), float(distances[best]), float(np.angle(size))), channels

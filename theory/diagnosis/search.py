@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from ...core.arrays import Booleans
 from ..correlation.pairing import motion_of
 from . import physics, setup_errors
 from .corrections import OF_A_MODE, OF_A_SENSOR, TURNING, Correction
-from .evidence import LEAST_COVERED
-from .hypotheses import Hypothesis
+from .evidence import LEAST_COVERED, Found
+from .hypotheses import ChannelFit, Hypothesis
 from .likelihood import wrapped
 
 _BEAM = 4  # hypotheses carried to the next round, since two errors can hide each other
@@ -33,8 +33,6 @@ _SORTS = (
 )
 # Under way another heading or scale would be another test, and reflections are met at other periods.
 _ONLY_AT_REST = ("heading", "scale", "frequency_unit", "steep_waves", "tank_reflection")
-
-Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,9 @@ class Explanation:
             new = self.after.fits[old.name]
             change = new.errors - old.errors
             size = self.after.evidence.flaws.exceeded_by(change.real + 1j * wrapped(change.imag))
-            changes[old.name] = np.where(old.channel.among(self.correction.run) & new.covered, size, np.nan)
+            changes[old.name] = np.where(
+                old.channel.among(self.correction.run) & new.theory.covered, size, np.nan
+            )
         return changes
 
     @property
@@ -160,7 +160,8 @@ def _refitted(hypothesis: Hypothesis) -> Hypothesis:
 
 def _extensions(parents: Iterable[Hypothesis], below: float) -> Iterator[Hypothesis]:
     """Those with one more cause, if it matters, that cost less than `below`. The likeliest come first."""
-    pairs = ((parent, parent.and_also(*new)) for parent in parents for new in _candidates(parent))
+    pairs = [(parent, parent.and_also(*new)) for parent in parents for new in _candidates(parent)]
+    ChannelFit.weigh(fit for _, after in pairs for fit in after.fits.values())
     for parent, after in sorted((one for one in pairs if one[1].cost < below), key=lambda one: one[1].cost):
         if Explanation(after.corrections[len(parent.corrections)], parent, after).matters:
             yield after
@@ -182,14 +183,12 @@ def _proposals(hypothesis: Hypothesis, like: Correction | None) -> Iterator[tupl
     evidence, fits, kind = hypothesis.evidence, hypothesis.fits_of(()), like and like.kind
 
     def fitted(propose: Callable[..., Iterator[Found]], *arguments: object) -> list[Found]:
-        if (key := (propose, *arguments)) not in evidence.remembered:
-            evidence.remembered[key] = list(propose(*arguments))
-        return list(evidence.remembered[key])
+        return evidence.once(_listed, propose, arguments)
 
     singles: list[Correction] = []
     if evidence.sources and kind in (None, "scale"):
         singles += fitted(setup_errors.time_scales, fits)
-    if np.concatenate([fit.covered for fit in fits]).mean() < LEAST_COVERED:
+    if np.concatenate([fit.theory.covered for fit in fits]).mean() < LEAST_COVERED:
         yield from ((one,) for one in singles)
         return
     for channels in setup_errors.scopes(hypothesis):
@@ -218,6 +217,10 @@ def _proposals(hypothesis: Hypothesis, like: Correction | None) -> Iterator[tupl
             if kind in (None, "tank_reflection"):
                 singles += fitted(physics.reflection, hypothesis.fits_of(channels), channels)
     yield from ((one,) for one in dict.fromkeys(singles))
+
+
+def _listed(propose: Callable[..., Iterator[Found]], arguments: tuple[object, ...]) -> list[Found]:
+    return list(propose(*arguments))
 
 
 def _clash(first: Correction, second: Correction) -> bool:

@@ -12,7 +12,7 @@ from ..correlation.pairing import motion_of
 from .corrections import Correction
 from .evidence import distinct_frequencies, instrument_of, levers_of
 from .hypotheses import ChannelFit, Hypothesis, froude_power, phase_rate
-from .likelihood import median, wrapped
+from .likelihood import logarithm, median, rough_costs, wrapped
 
 _LENGTHS = {
     1e3: "mm and m",
@@ -35,12 +35,14 @@ _CLEAR_SCALE = 4.0  # least changes of scale, or periods that are 40 % off
 _LEAST_SCALE_CHANGE = 1.18  # factor; less is an ordinary error in the periods
 _SHOWS = 2.0  # standard deviations of a point; a move along an axis that changes none so much is not known
 _UNPREDICTED = 4.0  # rough cost of a point beyond the prediction: as if it were seven tolerances off
+_FINER = np.linspace(-1.5, 1.5, 41)  # steps of a first search for a delay, in which a second one looks
 # No remedy beyond these is offered.
 _LARGEST_GAIN = 6.0  # factor; an amplifier's range or a swapped calibration sheet. More is a unit
 _MOST_TURNS = 6.0  # median periods of delay, or median wavelengths to a gauge: 25 m for waves of 1.6 s
 _FARTHEST_POINT = 0.5  # median wavelengths; a body is tested in waves longer than itself
 _USUAL_POINT = 0.15  # median wavelengths, as a standard deviation
 _LARGEST_SCALE = 300.0  # factor; no model is smaller
+_SCALES = np.geomspace(1 / _LARGEST_SCALE, _LARGEST_SCALE, 191)
 
 
 def unit_factors(name: str, unit: str) -> dict[float, str]:
@@ -121,29 +123,30 @@ def _phase_slopes(
     fits: tuple[ChannelFit, ...], kind: str, run: str | None, frequencies: int
 ) -> Iterator[tuple[float, float]]:
     """The values that line the phases up, with their size in turns."""
-    own = [(fit, fit.channel.among(run), phase_rate(kind, fit.channel)) for fit in fits]
-    rates = np.abs(np.concatenate([rate[among] for _, among, rate in own]))
-    turn = math.tau / median(rates)
+    points = [
+        np.array([phase_rate(kind, fit.channel), fit.errors.imag, fit.channel.noise[1]])[
+            :, fit.channel.among(run)
+        ]
+        for fit in fits
+    ]
+    rates, errors, noise = np.concatenate(points, axis=1)
+    of_fit = np.repeat(np.eye(len(fits)), [own.shape[1] for own in points], axis=0)
+    turn = math.tau / median(np.abs(rates))
     reach = turn * (_MOST_TURNS if frequencies > _FEW_FREQUENCIES else 0.5)
-    count = min(math.ceil(2 * reach * rates.max()), 600)
-    values = np.linspace(-reach, reach, 2 * count + 1)
-    sums, total = [], 0.0
-    for fit, among, rate in own:
-        weights = 1 / np.hypot(fit.channel.noise[1, among], fit.evidence.flaws.phase / 2)
-        phases = np.outer(values, rate[among]) + fit.errors.imag[among]
-        sums.append(np.cos(phases, dtype=np.float32) @ weights)  # single precision is ten times as quick
-        total += weights.sum()
+    count = min(math.ceil(2 * reach * np.abs(rates).max()), 600)
+    values = reach / count * np.arange(-count, count + 1)
+    weights = 1 / np.hypot(noise, fits[0].evidence.flaws.phase / 2)
+    cosines = np.cos(values[:, None] * rates + errors, dtype=np.float32)  # ten times as quick as in double
+    sums = cosines @ (of_fit * weights[:, None] / weights.sum())
     nearer = 0.02 * np.abs(values) / turn  # of two values that fit alike, the smaller
     # The second measure is blind to a channel whose sign is flipped as well.
-    measures = np.sum(sums, axis=0), np.abs(sums).sum(axis=0)
-    peaks = [int(np.argmax(one / total - nearer)) for one in measures]
+    measures = sums.sum(axis=1), np.abs(sums).sum(axis=1)
+    peaks = [int(np.argmax(one - nearer)) for one in measures]
     for best in dict.fromkeys(peaks):
-        near = values[best] + reach / count * np.linspace(-1.5, 1.5, 41)
+        near = values[best] + reach / count * _FINER
         period = math.tau if best == peaks[0] else math.pi  # where the sign is in doubt
-        costs = sum(
-            fit.rough_cost(1j * wrapped(fit.errors.imag + np.outer(near, rate), period), among)
-            for fit, among, rate in own
-        )
+        left = wrapped(errors + near[:, None] * rates, period)
+        costs = rough_costs(left[None], noise[None]) @ (of_fit @ [fit.weight for fit in fits])
         value = float(near[np.argmin(costs)])
         yield value, abs(value) / turn
 
@@ -151,7 +154,7 @@ def _phase_slopes(
 def moved_point(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Iterator[Correction]:
     """The move of the reference point, by least squares on the predicted rotations or forces."""
     levers = {
-        fit: fit.levers(fit.frequency)
+        fit: fit.theory.levers(fit.frequency)
         for fit in fits
         if fit.channel.has_phase and levers_of(fit.source) and (channels or motion_of(fit.source) in DOFS)
     }
@@ -169,7 +172,7 @@ def moved_point(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Iter
         ]
     )
     design = np.concatenate([levers[fit].T for fit in moved]) / spread[:, None]
-    miss = np.concatenate([fit.measured - fit.predicted for fit in moved]) / spread
+    miss = np.concatenate([fit.measured - fit.theory.predicted for fit in moved]) / spread
     stacked = np.concatenate([design.real, design.imag]), np.concatenate([miss.real, miss.imag])
     move = np.linalg.lstsq(*stacked, rcond=1e-2)[0]
     move[np.abs(design * move).max(axis=0) < _SHOWS] = 0
@@ -207,20 +210,18 @@ def time_scales(fits: tuple[ChannelFit, ...]) -> Iterator[Correction]:
     if distinct_frequencies(np.concatenate([fit.frequency for fit in fits])) < FEWEST_FREQUENCIES:
         return
     yield from (Correction("frequency_unit", factor) for factor in (math.tau, 1 / math.tau))
-
-    def best(factors: Floats) -> float:
-        costs = np.zeros(factors.size)
-        for fit in fits:
-            frequency = fit.frequency / np.sqrt(factors[:, None])
-            measured = fit.measured * factors[:, None] ** froude_power(fit.channel.unit)
-            errors = fit.errors_of(measured, fit.predicted_at(frequency))
-            # The shape decides, since a wrong unit may be there as well.
-            costs += fit.rough_cost(errors - np.median(errors.real, axis=1, keepdims=True))
-            costs += _UNPREDICTED * np.sum(~fit.covered_at(frequency), axis=1)
-        return float(factors[costs.argmin()])
-
-    factor = best(
-        best(np.geomspace(1 / _LARGEST_SCALE, _LARGEST_SCALE, 191)) * np.geomspace(0.94, 1 / 0.94, 25)
-    )
+    costs = sum(fit.evidence.once(_scale_costs, fit) for fit in fits)
+    factors = _SCALES[np.argmin(costs)] * np.geomspace(0.94, 1 / 0.94, 25)
+    factor = float(factors[np.argmin(sum(_scale_costs(fit, factors) for fit in fits))])
     if (size := abs(math.log(factor))) > (least := math.log(_LEAST_SCALE_CHANGE)):
         yield Correction("scale", factor, rarity=2 * _barely(size, least, _CLEAR_SCALE))
+
+
+def _scale_costs(fit: ChannelFit, factors: Floats = _SCALES) -> Floats:
+    frequency = fit.frequency / np.sqrt(factors[:, None])
+    measured = fit.measured * factors[:, None] ** froude_power(fit.channel.unit)
+    errors = fit.errors_between(logarithm(measured), logarithm(fit.theory.predicted_at(frequency)))
+    errors[0] -= np.median(errors[0], axis=1, keepdims=True)  # the shape decides: a unit may be wrong as well
+    return np.asarray(
+        fit.rough_cost(errors) + _UNPREDICTED * np.sum(~fit.theory.covered_at(frequency), axis=1)
+    )
