@@ -1,8 +1,9 @@
 """A model's mean and slow drift beside those that a group of runs measured."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -101,12 +102,12 @@ class _Theory:
         period = float(run.results["sea"]["tp"][0] if wave is None else wave["wave_period"])
         slowest = max(periods_of(self._predictor.system).values(), default=0.0)
         window = run.window * conditions.factor("s", "model", self._predictor.size)
-        for index, channel in enumerate(result_channels(measured)):
+        theories = _by_channel(found)
+        for channel, own in _by_channel(measured).items():
             other = counterpart(channel, found) or counterpart(f"tension_{channel}", found)
-            own = measured.isel(channel=index)
-            if other is None or (theory := found.sel(channel=other))["unit"].item() != own["unit"].item():
+            if other is None or (theory := theories[other])["unit"] != own["unit"]:
                 continue
-            unit, from_rest = str(own["unit"].item()), bool(np.isfinite(own["at_rest"]))
+            unit, from_rest = str(own["unit"]), bool(np.isfinite(own["at_rest"]))
             up, across = (conditions.factor(unit, size) for size in ("model", self._predictor.size))
             # With no still water to count from, a tension is whole, and a motion starts from its zero.
             rest = float(theory["at_rest"]) if from_rest or other in DOFS else 0.0
@@ -115,7 +116,7 @@ class _Theory:
                 quantity=MEAN,
                 name=channel,
                 unit=unit,
-                measured=up * float(own["mean"] - own["at_rest"].fillna(0)),
+                measured=up * float(own["mean"] - (own["at_rest"] if from_rest else 0)),
                 margin=up * float(own["mean_margin"]),
                 predicted=across * (float(theory["mean"]) - rest),
                 period=period * conditions.factor("s", "model"),
@@ -143,6 +144,15 @@ class _Theory:
                     margin=row.margin / square,
                     predicted=row.predicted / square,
                 )
+
+
+def _by_channel(result: xr.Dataset) -> dict[str, dict[Hashable, Any]]:
+    """Each channel's single values."""
+    columns = {name: one.values for name, one in result.variables.items() if one.dims == ("channel",)}
+    return {
+        channel: {name: values[row] for name, values in columns.items()}
+        for row, channel in enumerate(result_channels(result))
+    }
 
 
 def _notable(rows: list[_Row], size: float) -> list[_Row]:

@@ -42,9 +42,6 @@ class SectionFlow:
         self._points = np.concatenate([panels.middle, *inside])
         self._influence: Influence | None = None
         self._solved: dict[float, Complexes] = {}
-        self._waves: tuple[Floats, Complexes, Complexes, Floats, Complexes, Floats] | None = (
-            None  # the last that `drift` was asked for
-        )
 
     def solve(self, omega: float) -> Complexes:
         """On each panel: the potentials of unit velocity in the three modes; and the even and the odd part
@@ -175,20 +172,17 @@ class SectionFlow:
         return np.asarray((self._far_wave(omega) * omega**2 / GRAVITY**2)[:, None] * work)
 
     def drift(self, omega: Floats, motion: Complexes) -> Floats:
-        """The mean force in waves of unit amplitude towards +y, for a motion (frequencies, 3).
+        """The mean force in waves of unit amplitude towards +y, for motions (..., frequencies, 3).
 
         A reflected wave gives up twice its momentum (Maruo, 1960), and one that the motion's damping
         absorbs gives it up once (Longuet-Higgins, 1977).
         """
-        if self._waves is None or not np.array_equal(self._waves[0], omega):
-            loads = np.array([self.excitation(omega, across) for across in (1.0, -1.0)])
-            speed: Floats = group_velocity(omega, self.depth)
-            far = self._far_wave(omega) * omega**2 / GRAVITY**2
-            momentum: Floats = np.asarray(GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega)
-            self._waves = omega, loads, self.diffraction(omega)[1][:, 0], speed, far, momentum
-        _, loads, of_fixed, speed, far, momentum = self._waves
-        back, onward = far * (loads * motion).sum(axis=2)
-        work = (loads[0].conj() * 1j * omega[:, None] * motion).sum(axis=1).real
+        loads = np.array([self.excitation(omega, across) for across in (1.0, -1.0)])
+        of_fixed, speed = self.diffraction(omega)[1][:, 0], group_velocity(omega, self.depth)
+        momentum = GRAVITY / 2 * speed * wavenumber(omega, self.depth) / omega
+        far = self._far_wave(omega) * omega**2 / GRAVITY**2
+        back, onward = far * np.einsum("snm,...nm->s...n", loads, motion)
+        work = (loads[0].conj() * 1j * omega[:, None] * motion).sum(axis=-1).real
         absorbed = work / (GRAVITY * speed) - np.abs(back) ** 2 - np.abs(onward) ** 2
         return np.asarray(momentum * (2 * np.abs(of_fixed + back) ** 2 + absorbed))
 

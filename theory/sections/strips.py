@@ -1,9 +1,9 @@
 """A hull from its sections, by the strip theory of Salvesen, Tuck and Faltinsen at zero speed."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -115,17 +115,18 @@ class StripHull:
         side = math.copysign(1, math.sin(heading))
         fine = np.unique(np.append(self.x, np.linspace(self.x[0], self.x[-1], 17)))
         points, weights = np.polynomial.legendre.leggauss(2)
+        halves = np.diff(fine)[:, None] / 2
+        x, lengths = (fine[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()
+        shares: defaultdict[SectionFlow | None, Floats] = defaultdict(lambda: np.zeros(x.size))
+        for strip, at_stations in zip(self.strips, np.eye(self.x.size), strict=True):
+            shares[strip.flow] += lengths * np.interp(x, self.x, at_stations)
         mean = np.zeros((omega.size, 6))
-        for start, end in pairwise(fine):
-            index = int(np.searchsorted(self.x, start, side="right")) - 1
-            for x, weight in zip(start + (end - start) * (1 + points) / 2, weights, strict=True):
-                beyond = (x - self.x[index]) / (self.x[index + 1] - self.x[index])
+        for flow, share in shares.items():
+            if flow and (near := share > 0).any():
                 # Waves towards -y meet the mirror image of the motion.
-                local = motions @ (LEVEL + x * LEVER).T * [side, 1, side]
-                for strip, part in zip(self.strips[index : index + 2], (1 - beyond, beyond), strict=True):
-                    if strip.flow:
-                        force = side * strip.flow.drift(omega, local) * part * weight * (end - start) / 2
-                        mean[:, [1, 5]] += self.density * np.outer(force, [1, x])
+                local = (motions @ LEVEL.T + x[near, None, None] * (motions @ LEVER.T)) * [side, 1, side]
+                levers = share[near, None] * np.c_[np.ones(x.size), x][near]
+                mean[:, [1, 5]] += side * self.density * flow.drift(omega, local).T @ levers
         return DriftLoads("Maruo's formula", omega, mean, follows_motions=True)
 
     def warnings_at(self, omega: Floats, heading: float) -> list[Notice]:
