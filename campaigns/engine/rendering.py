@@ -13,6 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.ft2font import FT2Font
+from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
@@ -43,6 +45,26 @@ def _label_pixels(text: str, font: FontProperties, colour: Any, dpi: float) -> t
     context.set_foreground(colour, isRGBA=True)
     renderer.draw_text(context, margin, margin, text, font, 0)
     return np.asarray(renderer.buffer_rgba())[::-1].copy(), margin
+
+
+@lru_cache(maxsize=1024)
+def _label_glyphs(font: FT2Font, text: str, **options: Any) -> Any:
+    return TextToPath().get_glyphs_with_font(font, text, **options)
+
+
+class _LabelKeepingOutlines(TextToPath):
+    """For SVG: the letters of each label are laid out once in a process."""
+
+    def get_glyphs_with_font(
+        self,
+        font: FT2Font,
+        s: str,
+        glyph_map: Any = None,
+        return_new_glyphs_only: bool = False,
+        **options: Any,
+    ) -> Any:
+        places, outlines, rules = _label_glyphs(font, s, **options)
+        return places, {name: one for name, one in outlines.items() if name not in (glyph_map or ())}, rules
 
 
 class _LabelKeepingRenderer(RendererAgg):
@@ -81,6 +103,7 @@ class _CopyingRenderer(_LabelKeepingRenderer):
         self._to_points = 72 / figure.dpi
         width, height = figure.get_size_inches() * 72
         self.svg = RendererSVG(width, height, file, metadata=_NO_METADATA)
+        self.svg._text2path = _LabelKeepingOutlines()  # type: ignore[attr-defined]
         self.is_whole = True
         for name in _IN_PIXELS:
             setattr(self, name, self._copied(name))
