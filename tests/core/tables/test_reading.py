@@ -77,6 +77,7 @@ def test_an_id_that_looks_like_a_comment_is_not_dropped_quietly(tmp_path):
         ("a,b\n", "no rows"),
         pytest.param("1," * 5000 + "1\n", "limit of 4096", id="wide"),
         pytest.param("1" * 3_000_000, "1 MiB", id="long"),
+        pytest.param("a,b\n" + "1,2\n" * 100 + "1" * 2_000_000 + ",2\n1,2\n", "1 MiB", id="long later"),
     ],
 )
 def test_ambiguity_is_an_error_that_names_the_place(tmp_path, text, message):
