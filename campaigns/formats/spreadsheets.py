@@ -1,4 +1,4 @@
-"""The report's tables as CSV files and one workbook, with every digit. Text is never a formula."""
+"""The report's tables as plain values and as CSV files, with every digit. Text is never a formula."""
 
 import csv
 import io
@@ -7,17 +7,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import xlsxwriter
-
 from ...core.files import as_csv_text
 from ..report.document import Badge, Cell, Link, Number, Quiet, ReportTable
-from .file_names import distinct_names
 
 Value = str | float | None
 WARNING_CODES = "Warning codes"
 _HOLD_WARNINGS = {"Warnings", "Quality"}  # headings of the columns that give them in words
 _WITH_TEXT = (Link, Badge, Quiet)
-_LONGEST_SHEET_NAME = 31  # characters; Excel's limit
 
 
 class TableSheet(NamedTuple):
@@ -61,23 +57,3 @@ def csv_bytes(sheet: TableSheet) -> bytes:
     rows = ([as_csv_text(one) if isinstance(one, str) else one for one in row] for row in sheet.rows)
     csv.writer(text).writerows(rows)
     return text.getvalue().encode("utf-8-sig")
-
-
-def workbook_bytes(sheets: Sequence[TableSheet]) -> bytes:
-    """Each table stands under its caption."""
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        bold = workbook.add_format({"bold": True})
-        names = distinct_names((one.name for one in sheets), _LONGEST_SHEET_NAME)
-        for name, (_, caption, rows) in zip(names, sheets, strict=True):
-            sheet = workbook.add_worksheet(name)
-            sheet.write_string(0, 0, caption)
-            sheet.freeze_panes(2, 1)
-            sheet.set_column(0, len(rows[0]) - 1, 18)
-            for row_number, row in enumerate(rows, start=1):
-                for column, value in enumerate(row):
-                    if isinstance(value, str):
-                        sheet.write_string(row_number, column, value, bold if row_number == 1 else None)
-                    elif value is not None:
-                        sheet.write_number(row_number, column, value)
-    return content.getvalue()

@@ -14,7 +14,8 @@ from ..formats.editions import Editions
 from ..formats.file_names import distinct_names
 from ..formats.output_folder import OutputFolder
 from ..formats.results_file import write_results
-from ..formats.spreadsheets import TableSheet, csv_bytes, sheet_of, workbook_bytes
+from ..formats.spreadsheets import TableSheet, csv_bytes, sheet_of
+from ..formats.workbook import workbook_bytes
 from ..predictor import model_of
 from ..report.document import Document, Figure, ReportTable, Section, plain, walk
 from ..report.explanations import diagnoses

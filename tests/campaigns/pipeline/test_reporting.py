@@ -136,7 +136,7 @@ def test_users_text_stays_text(folder):
     assert [row["Run"] for row in folder.table("runs")] == ["<script>alert(1)</script>", "'=1+1"]
     with zipfile.ZipFile(folder.output / "tables.xlsx") as book:
         assert not any(b"<f>" in book.read(name) for name in book.namelist())
-        assert b">=1+1<" in book.read("xl/sharedStrings.xml")
+        assert any(b"<t>=1+1</t>" in book.read(name) for name in book.namelist())
     assert sorted(path.name for path in folder.root.iterdir()) == [
         "campaign.toml",
         "report",
