@@ -3,6 +3,7 @@
 import gc
 import importlib
 import logging
+import os
 import sys
 from typing import Any
 
@@ -10,6 +11,8 @@ import click
 
 from .code_pages import SPELLING
 
+# An idle thread of OpenBLAS spins for 2 to this power of cycles. Its own 28 takes a core from the workers.
+_BLAS_WAIT = "20"
 # Each command is `command` in the module commands/<name>_command.py.
 _COMMANDS = {
     "Start": {
@@ -56,6 +59,7 @@ class _LazyGroup(click.Group):
             return None
         name = f"{__package__}.commands.{cmd_name}_command"
         if name not in sys.modules:
+            os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_WAIT)  # it is read as numpy loads
             gc.disable()  # importing leaves little garbage, and looking for it takes a tenth of the time
             try:
                 importlib.import_module(name)
