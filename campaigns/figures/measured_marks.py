@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import Collection, LineCollection, PolyCollection
+from matplotlib.collections import Collection, LineCollection, PathCollection
+from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from ...analysis.numerics.stretches import stretches
 from ...core.arrays import Booleans, Floats
-from .style import (
-    MARKERS,
-)
+from .style import MARKERS
 
 _MARKERS_A_LINE = 10
 _FADED = 0.3  # opacity
@@ -79,8 +78,9 @@ def _fill_between(
     """Matplotlib's own is slow on a band with many breaks."""
     below, above = np.c_[x, low], np.c_[x, high]
     parts = map(slice, *stretches(where & np.isfinite(x + low + high)))
-    outlines = [np.concatenate([below[part], above[part][::-1]]) for part in parts]
-    _add(panel, PolyCollection(outlines, facecolors=colour, linewidths=0, alpha=alpha))
+    outlines = [Path(np.concatenate([below[part], above[part][::-1]])) for part in parts]
+    band = Path.make_compound_path(*outlines)  # one path is drawn several times as fast as its parts
+    _add(panel, PathCollection([band], facecolors=colour, linewidths=0, alpha=alpha))
 
 
 def _add(panel: Axes, collection: Collection) -> None:
