@@ -106,7 +106,7 @@ class Cache:
         if isinstance(value, _PLAIN):
             return value
         if isinstance(value, list | tuple):
-            return [self._plain(item) for item in value]
+            return [one if isinstance(one, _PLAIN) else self._plain(one) for one in value]
         if isinstance(value, bytes):
             return hashlib.sha256(value).digest()
         if isinstance(value, Path):

@@ -1,5 +1,6 @@
 """Where work runs: in this process, on the local cores, or on a Dask cluster."""
 
+import atexit
 import gc
 import logging
 import multiprocessing
@@ -44,6 +45,7 @@ def tune_memory() -> None:
     """For a process of our own that works on a report."""
     # It makes many small objects that all stay alive, so frequent collections only cost time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # and so would the last one
     # Once it has freed a block, glibc keeps smaller ones for reuse. Fresh pages are slow to get.
     bytes(_LARGEST_REUSED_BLOCK)
 

@@ -35,8 +35,7 @@ class _Draft:
     errors: dict[str, list[str]]
     findings: Findings
     sections: list[Section]
-    tables: dict[str, bytes]
-    workbook: Callable[[], bytes]
+    table_files: Callable[[], dict[str, bytes]]
 
     @classmethod
     def of(cls, study: Study, workers: Workers) -> "_Draft":
@@ -45,8 +44,7 @@ class _Draft:
         found = findings(study)
         sections = sections_of(study, found)
         shown = [sheet_of(block, simulated) for block in walk(sections) if isinstance(block, ReportTable)]
-        workbook = workers.beside(partial(workbook_bytes, shown + not_shown))
-        return cls(study.errors(), found, sections, _table_files(shown + not_shown, study), workbook)
+        return cls(study.errors(), found, sections, workers.beside(partial(_table_files, shown + not_shown)))
 
 
 def make_report(
@@ -61,11 +59,11 @@ def make_report(
     if study.errors() != draft.errors:  # an overlay failed, and the report must say so
         draft = _Draft.of(study, runner.workers)
     document = compose(study, draft.sections, publisher.logo)
-    output.write(draft.tables | _figure_files(document))
+    output.write(_sea_table_files(study) | _figure_files(document))
     _write_updated_models(study, output)
     rendered, unmade = _rendered(document, publisher, runner.progress)
     editions = Editions(output, contents_hash(document))
-    output.write({"tables.xlsx": draft.workbook()})
+    output.write(draft.table_files())
     editions.publish(rendered)
     output.remove_stale()
     outcomes = (*study.outcomes.items(), *study.updates.items(), *study.predicted())
@@ -111,12 +109,16 @@ def _rendered(
     return files or {"html": publisher.render(document, "html")}, unmade
 
 
-def _table_files(sheets: list[TableSheet], study: Study) -> dict[str, bytes]:
+def _table_files(sheets: list[TableSheet]) -> dict[str, bytes]:
     names = distinct_names(sheet.name for sheet in sheets)
     files = {f"tables/{name}.csv": csv_bytes(sheet) for name, sheet in zip(names, sheets, strict=True)}
+    return files | {"tables.xlsx": workbook_bytes(sheets)}
+
+
+def _sea_table_files(study: Study) -> dict[str, bytes]:
     in_seas = {f"irregular rao {label}": one for label, one in study.sea_tables.items() if not one.error}
     pairs = zip(distinct_names(in_seas), in_seas.values(), strict=True)
-    return files | {f"tables/{name}.csv": outcome.content for name, outcome in pairs}
+    return {f"tables/{name}.csv": outcome.content for name, outcome in pairs}
 
 
 def _figure_files(document: Document) -> dict[str, bytes]:

@@ -72,7 +72,7 @@ def report_with(
         stamps, inputs = stamps_of(input_files(study)), inputs_key(study, formats, output, cache)
         if (last := last_report(inputs, output, cache)) is not None:
             return last
-        workers.expect(len(study.runs), _load_analyses)
+        workers.expect(len(study.runs), _load_stages)
         from .stages import start_runs  # late, so that a report which is up to date loads little
 
         runner = JobRunner(cache, workers, progress)
@@ -91,9 +91,8 @@ def report_with(
     return report
 
 
-def _load_analyses() -> None:
-    for name in (".stages", ".preparation", "..kinds.in_waves", "..kinds.run_statistics"):
-        importlib.import_module(name, __package__)
+def _load_stages() -> None:
+    importlib.import_module(".stages", __package__)
 
 
 def _load_drawing() -> None:

@@ -22,9 +22,9 @@ from ..comparison.regular_series import draw_harmonics, uncertainty_budget
 from ..comparison.run_condition import by_condition, heading_key
 from ..comparison.sea_correlation import predict_in_sea, replay_run
 from ..comparison.set_up_drawing import draw_set_up
-from ..comparison.trial_raos import trial_groups
 from ..config.campaign import Campaign
 from ..config.run_keys import PullOutTable
+from ..config.run_list import Run
 from ..engine.jobs import Job, JobRunner
 from ..engine.outcome import Outcome
 from ..formats.sea_tables import sea_table
@@ -36,7 +36,6 @@ from .run_job import BENCH_KINDS, kind_module, run_jobs
 from .sea_stage import compare_seas, draw_seas
 from .simulation_stage import compare_simulations
 from .traces import draw_trace
-from .trial_stage import analyse_trial
 
 _MOST_REPLAYS = 3  # runs in a report, shared between its groups
 _VARIED = {"towing": ("speed",)}  # what the series of a kind of run changes on purpose
@@ -87,12 +86,14 @@ def correlated(campaign: Campaign, runner: JobRunner) -> Study:
 def _group(study: Study, runner: JobRunner) -> None:
     study.groups[:0] = gather(study.runs, study.outcomes, study.conditions)
     for run, outcome in study.good_runs("trial"):
+        from ..comparison.trial_raos import trial_groups
+
         study.groups += trial_groups(run, outcome, study.by_configuration[run.configuration])
     _update_models(study, runner)
 
 
 def _take_up_runs(study: Study, runner: JobRunner, outcomes: Mapping[str, Outcome]) -> None:
-    study.outcomes = {run.id: outcomes.get(run.id) or analyse_trial(run, study, runner) for run in study.runs}
+    study.outcomes = {run.id: outcomes.get(run.id) or _trial(run, study, runner) for run in study.runs}
     for run in study.runs:
         outcome, digests = study.outcomes[run.id], [runner.cache.file_hash(file) for file in run.files]
         warnings = (*study.campaign.warnings.get(run.id, ()), *outcome.warnings)
@@ -111,6 +112,12 @@ def _take_up_runs(study: Study, runner: JobRunner, outcomes: Mapping[str, Outcom
                 combinations[key] = runner.job(combine, results, members, study.conditions)
                 study.series_runs[key] = list(members)
     study.series = runner.do("series", combinations)
+
+
+def _trial(run: Run, study: Study, runner: JobRunner) -> Outcome:
+    from .trial_stage import analyse_trial  # late, since it loads most of the analyses
+
+    return analyse_trial(run, study, runner)
 
 
 def _mark_copies(study: Study) -> None:

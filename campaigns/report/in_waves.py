@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cache, partial
 
 import numpy as np
 import xarray as xr
@@ -175,7 +176,7 @@ def with_noise_last(rows: Iterable[list[Entry]], study: Study) -> tuple[list[lis
 def point_entries(rao: xr.Dataset) -> Iterator[tuple[str, int, list[Entry]]]:
     """For each point of a regular run: its channel, its index, and its first entries."""
     values = {str(name): variable.values for name, variable in rao.variables.items()}
-    has_phase = rao.attrs.get(Attr.HAS_PHASE, 1)
+    has_phase, period = rao.attrs.get(Attr.HAS_PHASE, 1), cache(partial(value_in, rao, "period", digits=4))
     for row, channel in enumerate(result_channels(rao)):
         response = values["response"][row]
         for at in np.flatnonzero(np.isfinite(response * values["wave_amplitude"]))[::-1].tolist():
@@ -186,11 +187,7 @@ def point_entries(rao: xr.Dataset) -> Iterator[tuple[str, int, list[Entry]]]:
                 float(abs(response[at])), values["unit"][row], size_of(rao), low, high, per_wave=True
             )
             lead = angle(float(np.angle(response[at])), margin) if has_phase else None
-            yield (
-                channel,
-                at,
-                [channel, run_link(values["run"][at]), value_in(rao, "period", at, digits=4), size, lead],
-            )
+            yield channel, at, [channel, run_link(values["run"][at]), period(at), size, lead]
 
 
 def _regular_rows(group: Group) -> Iterator[list[Entry]]:

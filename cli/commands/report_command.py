@@ -1,5 +1,6 @@
 """`tanktest report`."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -7,8 +8,6 @@ from datetime import datetime
 from pathlib import Path
 
 import click
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ...campaigns.engine import jobs
 from ...campaigns.engine.workers import Workers, local_cores, tune_memory
@@ -23,10 +22,13 @@ from ..output import json_option, print_json, print_warnings
 @contextmanager
 def progress_bar() -> Iterator[jobs.Progress]:
     """A bar on a terminal, and nothing in a log or a pipe."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield lambda *_: None
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
