@@ -223,12 +223,14 @@ class Study:
             for name, sensors in outcome.facts.get("sources", {}).items():
                 own = {one.code for one in outcome.warnings if one.channel in (name, *sensors)}
                 codes.setdefault(name, []).append(own & {WarningCode.NOISE_ONLY, WarningCode.LOW_COHERENCE})
-        judged = {one.channel for one in self.verdicts() if one.verdict != UNSCORED}
-        return [
+        noisy = [
             name
             for name, by_run in codes.items()
-            if all(by_run) and any(WarningCode.NOISE_ONLY in one for one in by_run) and name not in judged
+            if all(by_run) and any(WarningCode.NOISE_ONLY in one for one in by_run)
         ]
+        verdicts = self.verdicts() if noisy else ()  # they wait for work that may be under way
+        judged = {one.channel for one in verdicts if one.verdict != UNSCORED}
+        return [name for name in noisy if name not in judged]
 
     def _verdicts_of(self, prediction: str, index: int) -> dict[str, str]:
         found = self.correlations[prediction, index].results.get("comparison")

@@ -43,7 +43,6 @@ def _studies(model: Model, prediction: Prediction) -> Iterator[tuple[str, str, x
     from ...theory.studies.operating_limits import operability, responses_in_seas
     from ...theory.studies.sweeps import run_sweep
     from ...theory.studies.wind import wind_heel
-    from ..figures.studies import plot_operability, plot_sweep, plot_wind_heel
 
     yield "modes", "Natural periods", natural_modes(model), None
     if prediction.blind is None:  # an update changes no statics
@@ -55,6 +54,10 @@ def _studies(model: Model, prediction: Prediction) -> Iterator[tuple[str, str, x
             moved = moved.sel(channel=[dof for dof in DOFS[:3] if dof in result_channels(moved)])
             names = np.array([f"{dof} at {name}" for dof in result_channels(moved)], dtype=object)
             yield f"seas at {name}", f"Responses at {name}", moved.assign_coords(channel=names), None
+    if not (model.limits or model.sweeps or model.wind or model.ballast):
+        return  # with no need of matplotlib
+    from ..figures.studies import plot_operability, plot_sweep, plot_wind_heel
+
     if model.limits:
         yield "operability", "Responses against their limits", operability(model), plot_operability
     if prediction.blind is not None:

@@ -5,6 +5,7 @@ The netCDF library can remove nothing, and reads every group to open a file. The
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import h5py
@@ -14,6 +15,17 @@ import xarray as xr
 LIBRARY_VERSIONS = ("v108", "v108")  # of HDF5: the oldest that netCDF-4 allows
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.{:10d}"
 _TEXT = h5py.string_dtype()
+
+
+@lru_cache(maxsize=512)
+def _space(shape: tuple[int, ...]) -> Any:
+    return h5py.h5s.create_simple(shape)
+
+
+@lru_cache(maxsize=512)
+def _text_type(length: int) -> Any:
+    """netCDF's characters."""
+    return h5py.h5t.py_create(h5py.string_dtype("utf-8", length), logical=True)
 
 
 def group_at(file: h5py.File, path: str) -> h5py.Group:
@@ -43,7 +55,7 @@ def write_group(group: h5py.Group, stored: xr.Dataset) -> None:
     settings.set_obj_track_times(False)
 
     def create(name: object, shape: tuple[int, ...], dtype: Any) -> Any:
-        kind, space = h5py.h5t.py_create(dtype, logical=True), h5py.h5s.create_simple(shape)
+        kind, space = h5py.h5t.py_create(dtype, logical=True), _space(shape)
         return h5py.h5d.create(group.id, str(name).encode(), kind, space, settings)
 
     made, variables = {}, stored.variables
@@ -69,16 +81,15 @@ def write_group(group: h5py.Group, stored: xr.Dataset) -> None:
 
 def _write_attributes(owner: Any, attributes: Mapping[str, Any]) -> None:
     for name, value in attributes.items():
-        if isinstance(value, str):  # netCDF's characters
+        if isinstance(value, str):
             values = np.array(value.encode(errors="replace"))
-            values = values.astype(h5py.string_dtype("utf-8", values.itemsize))
+            kind = in_memory = _text_type(values.itemsize)
         else:
             values = np.ravel(value)
             values = values.astype(_TEXT) if values.dtype.kind in "OU" else values
+            kind, in_memory = h5py.h5t.py_create(values.dtype, logical=True), None
         is_empty = not (value if isinstance(value, str) else values.size)
-        space = h5py.h5s.create(h5py.h5s.NULL) if is_empty else h5py.h5s.create_simple(values.shape)
-        attribute = h5py.h5a.create(
-            owner, name.encode(), h5py.h5t.py_create(values.dtype, logical=True), space
-        )
+        space = h5py.h5s.create(h5py.h5s.NULL) if is_empty else _space(values.shape)
+        attribute = h5py.h5a.create(owner, name.encode(), kind, space)
         if not is_empty:
-            attribute.write(values)
+            attribute.write(values, in_memory)

@@ -53,10 +53,6 @@ def carry_out(study: Study, runner: JobRunner, runs: Mapping[str, Outcome]) -> N
     _take_up_runs(study, runner, runs)
     _group(study, runner)
     _explain(study, runner)  # the longest, so it starts first
-    traces = {
-        run: runner.job(draw_trace, run, one.content) for run, one in study.outcomes.items() if one.content
-    }
-    study.traces = runner.start("traces", traces)
     _correlate(study, runner)
     if any(study.lacks_theory(*pair) for pair in study.correlations):
         dict(study.explanations)  # into the cache
@@ -72,6 +68,10 @@ def carry_out(study: Study, runner: JobRunner, runs: Mapping[str, Outcome]) -> N
     compare_seas(study, runner)
     draw_seas(study, runner)
     compare_simulations(study, runner)
+    traces = {
+        run: runner.job(draw_trace, run, one.content) for run, one in study.outcomes.items() if one.content
+    }
+    study.traces = runner.start("traces", traces)  # last, since only the report's last section needs them
 
 
 def correlated(campaign: Campaign, runner: JobRunner) -> Study:
