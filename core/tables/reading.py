@@ -1,9 +1,11 @@
 """Tables in delimited text and workbooks, as people and instruments save them."""
 
+import io
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ..arrays import Floats
@@ -239,19 +241,19 @@ def _without_padding(content: bytes, path: Path) -> bytes:
 
 def _first_lines(content: bytes, path: Path) -> list[str]:
     """Enough whole lines to pass any preamble and show the rows."""
-    lines = content[:_BLOCK_BYTES].decode(errors="ignore").split("\n", _LONGEST_PREAMBLE)
-    if max(map(len, lines[:_LONGEST_PREAMBLE])) > _HEAD_BYTES:
+    head = content[:_BLOCK_BYTES]
+    if max(map(len, islice(io.BytesIO(head), _LONGEST_PREAMBLE)), default=0) > _HEAD_BYTES + 1:
         raise InputError(
             f"{path}: has a line of over 1 MiB. Write one sample to a line, one channel to a column."
         )
-    if len(lines) > 10 or (len(lines) > 1 and (not lines[-1] or _STARTS_WITH_NUMBER.match(lines[-2]))):
-        lines.pop()  # it may be cut off
-    numeric = 0
-    for count, line in enumerate(lines, start=1):
-        numeric = numeric + 1 if _STARTS_WITH_NUMBER.match(line) else 0
-        if numeric >= _HEAD_LINES / 4:
-            return lines[:count]
-    return lines
+    lines, numeric = list[str](), 0
+    for line in islice(io.BytesIO(head), _LONGEST_PREAMBLE):
+        may_be_cut = not line.endswith(b"\n") and (numeric or len(lines) >= 10)
+        if may_be_cut or numeric >= _HEAD_LINES / 4:
+            break
+        lines.append(line.decode(errors="ignore").removesuffix("\n"))
+        numeric = numeric + 1 if _STARTS_WITH_NUMBER.match(lines[-1]) else 0
+    return lines or [""]
 
 
 def _ends_in_quotes(lines: Sequence[str]) -> bool:
