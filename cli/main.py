@@ -11,7 +11,7 @@ import click
 
 from .code_pages import SPELLING
 
-# An idle thread of OpenBLAS spins for 2 to this power of cycles. Its own 28 takes a core from the workers.
+# An idle thread of OpenBLAS spins for 2 to this power of cycles. By default it takes a core from the workers.
 _BLAS_WAIT = "20"
 # Each command is `command` in the module commands/<name>_command.py.
 _COMMANDS = {

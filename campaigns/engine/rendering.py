@@ -103,7 +103,7 @@ class _CopyingRenderer(_LabelKeepingRenderer):
         self._to_points = 72 / figure.dpi
         width, height = figure.get_size_inches() * 72
         self.svg = RendererSVG(width, height, file, metadata=_NO_METADATA)
-        self.svg._text2path = _LabelKeepingOutlines()  # type: ignore[attr-defined]
+        self.svg._text2path = _LabelKeepingOutlines()
         self.is_whole = True
         for name in _IN_PIXELS:
             setattr(self, name, self._copied(name))

@@ -98,7 +98,7 @@ class ChannelFit:
 
     @staticmethod
     def weigh(fits: Iterable["ChannelFit"]) -> None:
-        """Work out the costs of these fits to one evidence. Together they take a third of the time."""
+        """Work out the costs of these fits to one evidence. One by one they take twice as long."""
         by_channel: defaultdict[Channel, list[ChannelFit]] = defaultdict(list)
         for fit in dict.fromkeys(fit for fit in fits if fit._weighed is None):
             by_channel[fit.channel].append(fit)
@@ -173,14 +173,10 @@ class Hypothesis:
         squares = []
         for name, own in among.items():
             fit = self.fits[name]
-            measured, predicted = (
-                fit.measured[own],
-                np.where(fit.theory.covered, fit.theory.predicted, 0)[own],
-            )
+            covered = fit.theory.covered[own]
+            measured, predicted = fit.measured[own], np.where(covered, fit.theory.predicted[own], 0)
             misses = measured - predicted if fit.channel.has_phase else np.abs(measured) - np.abs(predicted)
-            sizes = np.where(
-                fit.theory.covered[own] & (fit.source not in self.evidence.at_rest), predicted, measured
-            )
+            sizes = np.where(covered & (fit.source not in self.evidence.at_rest), predicted, measured)
             squares.append(np.sum(np.abs(misses) ** 2) / (np.sum(np.abs(sizes) ** 2) or 1.0))
         return math.sqrt(np.mean(squares)) if squares else 0.0
 
