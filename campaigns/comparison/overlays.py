@@ -53,7 +53,8 @@ def _drawn(rao: xr.Dataset) -> xr.Dataset:
 
 
 def _only(rao: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
-    return rao.isel(channel=[result_channels(rao).index(name) for name in names])
+    rows = [result_channels(rao).index(name) for name in names]
+    return rao.isel(channel=slice(rows[0], rows[0] + 1) if len(rows) == 1 else rows)  # a slice is quicker
 
 
 def _series_labels(series: Mapping[str, xr.Dataset], units: str) -> dict[str, str]:

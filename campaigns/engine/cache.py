@@ -24,6 +24,7 @@ from .packing import DamagedError, as_json, pack, unpack
 # A file changed twice within one tick of a coarse file system's clock would look unchanged.
 _SETTLED_SECONDS = 3.0
 _PLAIN = (str, int, float, type(None))
+_LISTS = (list, tuple)
 
 
 @cache
@@ -105,8 +106,13 @@ class Cache:
     def _plain(self, value: object) -> object:
         if isinstance(value, _PLAIN):
             return value
-        if isinstance(value, list | tuple):
+        if isinstance(value, _LISTS):
             return [one if isinstance(one, _PLAIN) else self._plain(one) for one in value]
+        if isinstance(value, dict):
+            return [(key, one if isinstance(one, _PLAIN) else self._plain(one)) for key, one in value.items()]
+        return self._plain_object(value)
+
+    def _plain_object(self, value: object) -> object:
         if isinstance(value, bytes):
             return hashlib.sha256(value).digest()
         if isinstance(value, Path):
@@ -134,7 +140,7 @@ class Cache:
                 {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
             )
         if isinstance(value, Mapping):
-            return [(key, one if isinstance(one, _PLAIN) else self._plain(one)) for key, one in value.items()]
+            return self._plain(dict(value))
         raise TypeError(f"a {type(value).__name__} cannot be part of a cache key")
 
     def entry_stamps(self, but: str) -> list[list[int]]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict
+from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 from xarray.indexes import PandasIndex
 
 from ...core.notices import Notice
@@ -17,6 +19,7 @@ from .outcome import Outcome, Picture
 
 _CHECKSUM_BYTES = 32
 _LENGTH_BYTES = 8
+_MOST_SHARED_LABELS = 256
 
 
 class DamagedError(Exception):
@@ -113,6 +116,19 @@ def _assembled(variables: dict[Any, xr.Variable], coords: list[str], attrs: dict
     for name in coords:
         data[name] = one = variables[name]
         if one.dims == (name,):
-            indexes[name] = PandasIndex(pd.Index(one.values, one.dtype), name, one.dtype)
+            values = one.values
+            is_shared = values.dtype.kind in "Oi" and values.size <= _MOST_SHARED_LABELS
+            indexes[name] = (
+                _labels(name, values.dtype, *values.tolist()) if is_shared else _index(name, values)
+            )
             data |= indexes[name].create_variables({name: one})
     return xr.Dataset._construct_direct(data, set(coords), attrs=attrs, indexes=indexes)
+
+
+def _index(name: str, values: NDArray[Any]) -> xr.Index:
+    return PandasIndex(pd.Index(values, values.dtype), name, values.dtype)
+
+
+@lru_cache(maxsize=256)  # most results have the same channels, and an index never changes
+def _labels(name: str, dtype: np.dtype[Any], *labels: str | int) -> xr.Index:
+    return _index(name, np.array(labels, dtype))

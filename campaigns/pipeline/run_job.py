@@ -76,6 +76,7 @@ def run_jobs(study: "Study", runs: Iterable[Run], cache: Cache) -> dict[str, Job
     campaign, tables = study.campaign, study.campaign.tables
     channel_keys = {fold(name): cache.key(table) for name, table in campaign.channels.items()}
     shared = cache.key(tables.balances, tables.derived, tables.points)
+    alike: dict[str, str] = {}  # what the runs of each configuration share
 
     def still_holds(outcome: Outcome) -> bool:
         return all(channel_keys.get(name) == was for name, was in outcome.facts["channel_keys"].items())
@@ -84,7 +85,9 @@ def run_jobs(study: "Study", runs: Iterable[Run], cache: Cache) -> dict[str, Job
         inputs = RunInputs.of(run, campaign, study.by_configuration[run.configuration])
         # The text of a note changes no result.
         settings = [vars(one) | {"notes": None, "file": one.file} for one in inputs.related.values()]
-        key = cache.key("run", settings, inputs.conditions, shared, inputs.statistics)
+        if run.configuration not in alike:
+            alike[run.configuration] = cache.key(inputs.conditions, shared, inputs.statistics)
+        key = cache.key("run", settings, alike[run.configuration])
         return Job(key, partial(_for_cache, inputs, channel_keys), still_holds)
 
     return {run.id: job(run) for run in runs}

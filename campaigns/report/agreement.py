@@ -175,19 +175,20 @@ def _peak_rows(comparison: xr.Dataset) -> Iterator[list[Entry]]:
             yield [channel, *periods, shift, value_in(comparison, "peak_ratio", row)]
 
 
-def decay_pairs(study: Study) -> Iterator[tuple[str, str, xr.Dataset, str, xr.Dataset]]:
-    """Each decay at rest with each model of it: run, motion, decay, prediction and its mode."""
+def decay_pairs(study: Study) -> Iterator[tuple[str, str, str, xr.Dataset]]:
+    """Each decay at rest with each model of it: run, motion, prediction and its mode."""
     for run, outcome in study.good_runs("decay"):
-        dof, found = outcome.facts["dof"] or "", study.conditions.resized(outcome.results["decay"], "model")
+        dof = outcome.facts["dof"] or ""
         for prediction in study.predictions if RunCondition.of(run).is_at_rest else ():
             modes = study.descriptions[prediction.name].results.get("modes")
             if modes is not None and prediction.applies_to(run.configuration) and dof in modes["mode"].values:
-                yield run.id, dof, found, prediction.name, modes.sel(mode=dof)
+                yield run.id, dof, prediction.name, modes.sel(mode=dof)
 
 
 def _period_blocks(study: Study) -> Iterator[Block]:
     rows: list[list[Entry]] = []
-    for run, dof, found, prediction, mode in decay_pairs(study):
+    for run, dof, prediction, mode in decay_pairs(study):
+        found = study.conditions.resized(study.outcomes[run].results["decay"], "model")
         measured, period = value_in(found, "natural_period"), value_in(mode, "natural_period", digits=4)
         error = percent(period.value / measured.value - 1) if measured and period else None
         verdict = verdict_on(measured, period, study.campaign.tables.tolerances.period)

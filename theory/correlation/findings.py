@@ -37,14 +37,16 @@ def describe_comparison(comparison: xr.Dataset) -> list[Finding]:
 
 def _describe(one: xr.Dataset, tolerances: Tolerances) -> str:
     name, verdict = one["channel"].item(), one["verdict"].item()
-    bands = [one.isel(band=index) for index in np.flatnonzero(one.variables["band_points"].values).tolist()]
-    by_verdict = {
-        wanted: [band for band in bands if band.variables["band_verdict"].values == wanted]
-        for wanted in (AGREES, DISAGREES, UNCERTAIN)
-    }
+    measured = np.flatnonzero(one.variables["band_points"].values)
+
+    def bands(wanted: str) -> list[xr.Dataset]:
+        return [
+            one.isel(band=at) for at in measured[one.variables["band_verdict"].values[measured] == wanted]
+        ]
+
     if verdict == UNSCORED:
         return f"{name} is not scored: it should be at rest, and holds only cross-talk or noise."
-    if verdict == DISAGREES and not bands:
+    if verdict == DISAGREES and not measured.size:
         return f"Theory has no {name}, but the test shows much of it, which does not follow the waves."
     if verdict == UNCERTAIN:
         return f"{name} is not measured well enough to judge the theory."
@@ -57,7 +59,7 @@ def _describe(one: xr.Dataset, tolerances: Tolerances) -> str:
         ]
     else:
         alike: dict[str, list[xr.Dataset]] = {}
-        for band in by_verdict[DISAGREES]:
+        for band in bands(DISAGREES):
             alike.setdefault(_disagreement(name, band, "", tolerances), []).append(band)
         sentences = [
             f"{_disagreement(name, same[0], _places(same), tolerances)}{_runs_at_fault(same)}."
@@ -66,13 +68,14 @@ def _describe(one: xr.Dataset, tolerances: Tolerances) -> str:
         shift = float(one["peak_shift"])
         if abs(shift) > max(_NOTICEABLE_SHIFT, float(one.get("peak_shift_margin", 0.0))):
             sentences.append(f"Its peak lies at a period {abs(shift) * 100:.0f} % too {_length(shift)}.")
-        slight = [band for band in by_verdict[AGREES] if _agrees_by_the_floor(band, tolerances)]
-        if close := [band for band in by_verdict[AGREES] if not _agrees_by_the_floor(band, tolerances)]:
+        agreeing = bands(AGREES)
+        slight = [band for band in agreeing if _agrees_by_the_floor(band, tolerances)]
+        if close := [band for band in agreeing if not _agrees_by_the_floor(band, tolerances)]:
             sentences.append(f"It agrees {_places(close)}.")
         if slight:
             sentences.append(f"The response is too small for the difference to count {_places(slight)}.")
-    if by_verdict[UNCERTAIN]:
-        sentences.append(f"The test is not good enough {_places(by_verdict[UNCERTAIN])}.")
+    if uncertain := bands(UNCERTAIN):
+        sentences.append(f"The test is not good enough {_places(uncertain)}.")
     return " ".join(sentences)
 
 

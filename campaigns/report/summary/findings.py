@@ -206,7 +206,7 @@ def _not_compared(study: Study) -> Iterator[Text]:
 def _decays(study: Study) -> Iterator[Text]:
     predicted = defaultdict(list)
     conditions = study.conditions
-    for run_id, _, _, prediction, mode in decay_pairs(study):
+    for run_id, _, prediction, mode in decay_pairs(study):
         if not any(other.name == prediction and other.blind for other in study.predictions):
             period = in_words(value_in(mode, "natural_period"), conditions)
             damping = in_words(value_in(mode, "damping_ratio", decimals=1, shown_in="%"), conditions)
