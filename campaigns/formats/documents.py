@@ -81,7 +81,7 @@ class Publisher:
             from .word import render_word
 
             return render_word(document, self.template)
-        return render_page(document).encode()
+        return render_page(document)
 
     def font_warnings(self, document: Document) -> Iterator[Notice]:
         """Pictures and the PDF are drawn with this computer's fonts; other text, with the reader's."""

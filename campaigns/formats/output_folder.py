@@ -80,7 +80,8 @@ class OutputFolder:
         self.claim(*files)
         for name, content in files.items():
             target = self.path / name
-            if not (target.is_file() and target.read_bytes() == content):
+            is_as_long = target.is_file() and target.stat().st_size == len(content)
+            if not (is_as_long and target.read_bytes() == content):
                 with writing(target, overwrite=True, sync=False) as partial:
                     partial.write_bytes(content)
 

@@ -2,12 +2,13 @@
 
 from ...core.provenance import version
 from ..engine.outcome import Picture
-from ..report.document import Document, section_labels
+from ..report.document import Document, Figure, section_labels, walk
 from .logo import SVG, data_url
 from .typesetting import SIMULATED, ShownColumn, Typesetter, pixels, table_caption, template
 
 _LONGEST_UNBROKEN = 23  # characters
 _LARGEST_SVG = 150_000  # bytes; a denser drawing opens faster as a PNG
+_NO_PICTURE = b'<img src=""'  # users' text cannot hold it, since that is escaped
 
 
 def _picture_url(picture: Picture) -> str:
@@ -24,14 +25,23 @@ def _column_class(column: ShownColumn) -> str:
     return "t" if is_short else ""
 
 
-def render_page(document: Document) -> str:
+def render_page(document: Document) -> bytes:
     """The page, with its figures and tables numbered in reading order."""
+    # The pictures are most of it. Within the template, every section around one would copy it again.
+    first, *others = _without_pictures(document).encode().split(_NO_PICTURE)
+    pictures = (block.picture for block in walk(document.sections) if isinstance(block, Figure))
+    pieces = [first]
+    for picture, after in zip(pictures, others, strict=True):
+        pieces += [b'<img src="', _picture_url(picture).encode(), b'"', after]
+    return b"".join(pieces)
+
+
+def _without_pictures(document: Document) -> str:
     return template("report.html").render(
         document=document,
         setter=Typesetter(document),
         labels=section_labels(document),
         block_type=lambda block: type(block).__name__,
-        picture_url=_picture_url,
         pixels=pixels,
         column_classes=lambda columns: list(map(_column_class, columns)),
         table_caption=table_caption,
