@@ -83,9 +83,10 @@ def input_files(study: Study) -> list[Path]:
     return sorted(files, key=str)
 
 
-def inputs_key(study: Study, formats: tuple[str, ...], output: OutputFolder, cache: Cache) -> str:
+def inputs_key(
+    study: Study, paths: list[Path], formats: tuple[str, ...], output: OutputFolder, cache: Cache
+) -> str:
     """A hash of all that a report is made from. It shows the day's date, and where its files are."""
-    paths = input_files(study)
     with ThreadPoolExecutor(min(local_cores(), _FILES_AT_ONCE)) as threads:
         files = list(zip(map(str, paths), threads.map(cache.file_hash, paths), strict=True))
     folder, today = (str(output.path), str(output.path.absolute())), f"{datetime.now(UTC):%Y-%m-%d}"

@@ -69,17 +69,18 @@ def report_with(
     with output_folder.opened(folder, campaign.files()) as output:
         output.claim(*(f"report.{ending}" for ending in formats), "results.nc", "tables.xlsx")
         study, cache = new_study(campaign), Cache(folder / CACHE)
-        stamps, inputs = stamps_of(input_files(study)), inputs_key(study, formats, output, cache)
+        stamps = stamps_of(paths := input_files(study))
+        inputs = inputs_key(study, paths, formats, output, cache)
         if (last := last_report(inputs, output, cache)) is not None:
             return last
         workers.expect(len(study.runs), _load_stages)
-        workers.beside(_load_drawing)  # while this process finds which runs are new
         from .stages import start_runs  # late, so that a report which is up to date loads little
 
         runner = JobRunner(cache, workers, progress)
         runs = start_runs(study, runner)
         from .outputs import make_report  # it loads while they are analysed
 
+        workers.beside(_load_drawing)  # for an idle process; sooner, it would slow a new run
         report = make_report(study, runs, runner, publisher, output)
         # A failure is always tried again, and what is said of an earlier report's files is said once.
         told = {notice.code for notice in report.warnings.get(OF_THE_FILES, ())}
