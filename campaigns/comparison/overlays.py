@@ -203,11 +203,13 @@ def _moves(rao: xr.Dataset, channel: str) -> bool:
 def draw_overlay(overlay: Overlay, abscissa: str, units: str, length: float | None) -> Outcome:
     """The figure, with its caption."""
     from ..figures.overlay import is_of_a_sea, plot_overlay
+    from ..figures.plain_ticks import fix_ticks
 
     figure = plot_overlay(
         overlay.measured, overlay.predicted, overlay.channel, abscissa=abscissa, units=units, length=length,
         note=overlay.note,
     )  # fmt: skip
+    fix_ticks(figure.axes)
     in_seas = set(map(is_of_a_sea, overlay.measured.values()))
     sentences = [
         f"RAO of {overlay.channel}" + (f" ({overlay.about})." if overlay.about else "."),

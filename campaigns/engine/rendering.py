@@ -35,6 +35,11 @@ def _label_size(text: str, font: FontProperties, is_math: Any, dpi: float) -> An
     return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, is_math)
 
 
+def label_width(text: str, size: float) -> float:
+    """In points."""
+    return float(_label_size(text, FontProperties(size=size), False, 72)[0])
+
+
 @lru_cache(maxsize=512)
 def _label_pixels(text: str, font: FontProperties, colour: Any, dpi: float) -> tuple[Any, int]:
     """With the bottom row first. The text starts a margin from the left, and that far above the bottom."""

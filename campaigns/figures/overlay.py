@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
 
 from ...core.arrays import Complexes, Floats
 from ...core.conventions import Attr
@@ -325,6 +326,6 @@ def _label(
     if len(panels) > 1:
         panels[1].set_ylabel("phase lead [deg]")
         panels[1].set_ylim(lowest_phase - 15, lowest_phase + 375)
-        panels[1].set_yticks(lowest_phase + np.arange(0, 361, 90))
+        panels[1].yaxis.set_major_locator(MultipleLocator(90))
     if any(is_simulated(series.rao) for series in everything):
         mark_simulated(panels[0])

@@ -25,6 +25,8 @@ LINES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1, 1, 1, 1,
 MARKERS = "osD^vP<>X"
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "||||")
 SIMULATED_COLOUR = "#B00020"
+GRID: dict[str, Any] = {"color": "0.9", "linewidth": 0.6}
+TICK_LABEL_SIZE = 8  # points
 LEGEND_ROW = 11.0  # points
 PAGE_WIDTH = 7.0  # inches of text on an A4 page
 _PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -50,10 +52,10 @@ def new_figure(
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for one in axes:
         one.set_prop_cycle(color=list(COLOURS))
-        one.grid(color="0.9", linewidth=0.6)
+        one.grid(**GRID)
         one.set_axisbelow(True)
         one.spines[["top", "right"]].set_visible(False)
-        one.tick_params(labelsize=8)
+        one.tick_params(labelsize=TICK_LABEL_SIZE)
         for text in (one.xaxis.label, one.yaxis.label, one.title):
             text.set_fontsize(9)
     return figure, axes
