@@ -54,17 +54,19 @@ def _studies(model: Model, prediction: Prediction) -> Iterator[tuple[str, str, x
             moved = moved.sel(channel=[dof for dof in DOFS[:3] if dof in result_channels(moved)])
             names = np.array([f"{dof} at {name}" for dof in result_channels(moved)], dtype=object)
             yield f"seas at {name}", f"Responses at {name}", moved.assign_coords(channel=names), None
-    if not (model.limits or model.sweeps or model.wind or model.ballast):
-        return  # with no need of matplotlib
-    from ..figures.studies import plot_operability, plot_sweep, plot_wind_heel
-
     if model.limits:
+        from ..figures.studies import plot_operability  # late, since most models have nothing to draw
+
         yield "operability", "Responses against their limits", operability(model), plot_operability
     if prediction.blind is not None:
         return
     for sweep in model.sweeps:
+        from ..figures.studies import plot_sweep
+
         yield f"sweep {sweep.label}", f"Sweep of {sweep.label}", run_sweep(model, sweep), plot_sweep
     if model.wind:
+        from ..figures.studies import plot_wind_heel
+
         yield "wind", "Heel in steady wind", wind_heel(model), plot_wind_heel
     if model.ballast:
         yield "ballast", "Active ballast", active_ballast(model), None

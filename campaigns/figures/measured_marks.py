@@ -79,7 +79,7 @@ def _fill_between(
     below, above = np.c_[x, low], np.c_[x, high]
     parts = map(slice, *stretches(where & np.isfinite(x + low + high)))
     outlines = [Path(np.concatenate([below[part], above[part][::-1]])) for part in parts]
-    band = Path.make_compound_path(*outlines)  # one path is drawn several times as fast as its parts
+    band = Path.make_compound_path(*outlines)  # an SVG file would style each part anew
     _add(panel, PathCollection([band], facecolors=colour, linewidths=0, alpha=alpha))
 
 

@@ -1,7 +1,7 @@
 """The report's tables as one workbook. Text is never a formula.
 
 XlsxWriter makes the book, the captions and the headers. The rows are set in here, as ECMA-376 lays them out:
-it would round each number to 16 digits, and take three times as long.
+it would round each number to 16 digits, and take over twice as long.
 """
 
 import io

@@ -19,7 +19,7 @@ from .likelihood import logarithm, rough_costs, wrapped
 
 UNPREDICTED_COST = 1.5  # of a point beyond the prediction, so that no scale gains by pushing points out
 _WILDEST = 12.0  # in the logarithm of amplitude; it stands for a prediction of zero
-_POINTS_AT_ONCE = 1200  # of fits that are weighed together; more would leave the processor's cache
+_POINTS_AT_ONCE = 1200  # of fits that are weighed together; it bounds the memory
 
 
 @cache

@@ -156,7 +156,7 @@ def reflection(fits: tuple[ChannelFit, ...], channels: tuple[str, ...]) -> Itera
     # A nearer reflector gives less than two ripples, which a smooth flaw would give as well.
     nearest, farthest = math.tau / np.ptp(k), _FARTHEST_REFLECTOR * math.tau / median(k)
     distances = np.arange(nearest, farthest, max(0.15 / np.ptp(k), farthest / 1500))
-    phases = np.outer(2 * distances, distinct).astype(np.float32)  # ten times as quick as in double
+    phases = np.outer(2 * distances, distinct).astype(np.float32)  # single precision is quicker
     sizes = np.cos(phases) @ pointers + 1j * (np.sin(phases) @ pointers)
     if sizes.size and abs(size := sizes[best := np.abs(sizes).argmax()]) < _LARGEST_REFLECTION:
         yield Correction(

@@ -73,6 +73,7 @@ def test_every_dark_pixel_lies_within_a_pixel_of_one_of_matplotlibs():
 
 def test_a_picture_does_not_depend_on_those_drawn_before_it():
     rendering._label_pixels.cache_clear()
+    rendering._label_glyphs.cache_clear()
     first = rendered(plot())
     assert rendered(plot(label="surge"))[0] != first[0]
     assert rendered(plot()) == first
