@@ -29,7 +29,7 @@ NOISE = 5e-3  # relative; the records hold noise of under 0.1 % of their amplitu
 
 def test_every_toml_file_states_its_format():
     files = list(RELEASE.rglob("*.toml"))
-    assert [tomllib.loads(file.read_text("utf-8"))["format"] for file in files] == [1] * 9
+    assert [tomllib.loads(file.read_text("utf-8"))["format"] for file in files] == [1] * 10
 
 
 def test_the_set_up_has_its_pulses_streams_and_counted_inputs():
@@ -241,3 +241,9 @@ def test_the_campaigns_results_have_every_kind_of_group():
     assert_allclose(simulated.sel(source="simulation"), 1.1 * simulated.sel(source="test"), atol=0.01)
     curve = load(results, group="correlation/table-at-5-m-s/curve")
     assert_allclose(curve["response"], -0.5j, atol=1e-12)
+
+
+def test_a_solvers_keys_keep_their_meaning():
+    solver = load_model(RELEASE / "solver" / "wamit.toml").solver
+    assert (solver.volume, solver.first_column, solver.phase) == (2000, "period", "lag")
+    assert solver.drift == RELEASE / "solver" / "barge.8"
